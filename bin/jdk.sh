@@ -1,0 +1,48 @@
+# shellcheck shell=bash
+# Sourced by the other scripts: exports a JAVA_HOME that holds a JDK 21 or newer.
+
+# Prints the feature version of the JDK in a folder, or 0 if there is none.
+jdk_version() {
+  local line
+  if [ -x "$1/bin/javac" ] && [ -r "$1/release" ]; then
+    while IFS= read -r line; do
+      if [[ $line =~ ^JAVA_VERSION=\"([0-9]+) ]]; then
+        echo "${BASH_REMATCH[1]}"
+        return
+      fi
+    done <"$1/release"
+  fi
+  echo 0
+}
+
+# Takes JAVA_HOME, else the JDK on the PATH, else the newest one in the usual places.
+find_jdk() {
+  local home version best="" best_version=20 on_path=""
+  if home=$(command -v javac); then
+    home=$(readlink -f "$home")
+    on_path=${home%/bin/javac}
+  fi
+  for home in "${JAVA_HOME:-}" "$on_path"; do
+    if [ -n "$home" ] && [ "$(jdk_version "$home")" -ge 21 ]; then
+      export JAVA_HOME=$home
+      return
+    fi
+  done
+  for home in /usr/lib/jvm/* /usr/java/* /opt/java/* /opt/*jdk* \
+    "${HOME:-}"/.sdkman/candidates/java/* "${HOME:-}"/.jdks/* \
+    /Library/Java/JavaVirtualMachines/*/Contents/Home \
+    /opt/homebrew/opt/openjdk*/libexec/openjdk.jdk/Contents/Home; do
+    version=$(jdk_version "$home")
+    if [ "$version" -gt "$best_version" ]; then
+      best=$home
+      best_version=$version
+    fi
+  done
+  if [ -z "$best" ]; then
+    echo "caryatid: no JDK 21 or newer was found. Install one, or set JAVA_HOME to it." >&2
+    return 1
+  fi
+  export JAVA_HOME=$best
+}
+
+find_jdk

@@ -1,0 +1,34 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<project xmlns="http://maven.apache.org/POM/4.0.0">
+  <modelVersion>4.0.0</modelVersion>
+
+  <parent>
+    <groupId>dev.caryatid</groupId>
+    <artifactId>caryatid-parent</artifactId>
+    <version>0.1.0</version>
+  </parent>
+
+  <artifactId>caryatid-rest</artifactId>
+  <description>The module that turns HTTP into bus requests</description>
+
+  <dependencies>
+    <dependency>
+      <groupId>dev.caryatid</groupId>
+      <artifactId>caryatid-sdk</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>io.vertx</groupId>
+      <artifactId>vertx-core</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>dev.caryatid</groupId>
+      <artifactId>caryatid-process</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>ch.qos.logback</groupId>
+      <artifactId>logback-classic</artifactId>
+      <scope>test</scope>
+    </dependency>
+  </dependencies>
+</project>

@@ -1,0 +1,145 @@
+package dev.caryatid.sdk;
+
+import java.util.concurrent.CompletableFuture;
+
+/**
+ * Publishes, subscribes, requests and answers on dotted topics. The guarantees are the same
+ * whichever buses the configuration routes a topic to:
+ *
+ * <ul>
+ *   <li>In a pattern, {@code *} is exactly one word and {@code #} is zero or more. A topic has no
+ *       wildcard word and is at most 255 UTF-8 bytes, of which a request's suffix takes up to 27.
+ *   <li>Once {@code subscribe}, {@code inbox} or {@code handle} returns, every later publish or
+ *       request reaches it.
+ *   <li>Every matching subscription gets each message once, and sees one publisher's messages in
+ *       order, one at a time.
+ *   <li>Each subscription has a bounded queue. When it is full the publisher waits.
+ *   <li>A subscriber that throws keeps its subscription and harms no other.
+ *   <li>A request gets one reply or one precise failure.
+ * </ul>
+ *
+ * <p>A message is any immutable value. In memory, a receiver whose type fits gets the very same
+ * object; otherwise the message is converted through its wire form. A receiver that asks for one
+ * {@link Variant} skips the others, and anything else that does not fit is a failed delivery.
+ *
+ * <p>All methods are safe to call from any thread. Failures are {@link BusException}s.
+ */
+public interface MessageBus {
+  /** Receives a subscription's messages. */
+  @FunctionalInterface
+  interface Subscriber<T> {
+    /**
+     * Called on the subscription's own virtual thread, one message at a time. It may block, publish
+     * and make requests.
+     *
+     * @throws Exception to make this a failed delivery
+     */
+    void onMessage(String topic, T message) throws Exception;
+  }
+
+  /** Answers requests. */
+  @FunctionalInterface
+  interface Handler<T> {
+    /**
+     * Called on virtual threads, for several requests at once. It may block, publish and make
+     * requests.
+     *
+     * @param topic the topic that the caller asked, without the correlation suffix
+     * @return the reply, never null
+     * @throws Exception to give the caller a {@link HandlerFailedException}
+     */
+    Object onRequest(String topic, T message) throws Exception;
+  }
+
+  /**
+   * Sends a message to every matching subscription, waiting while a queue is full.
+   *
+   * @throws InvalidTopicException if the topic is malformed
+   * @throws MessageFormatException if the message must cross a wire and cannot
+   * @throws BusException if the topic has no route, the bus is closed, the wait is interrupted, or
+   *     waiting would close a cycle; subscriptions with room may have the message all the same
+   */
+  default void publish(String topic, Object message) {
+    publish(topic, message, BusOptions.defaults());
+  }
+
+  /**
+   * Publishes, waiting no longer than the options' timeout for room.
+   *
+   * @throws OverloadedException if a queue is still full at the timeout
+   */
+  void publish(String topic, Object message, BusOptions options);
+
+  /** Calls {@code subscriber} with each message whose topic matches {@code pattern}. */
+  default <T> Subscription subscribe(
+      String pattern, Class<T> type, Subscriber<? super T> subscriber) {
+    return subscribe(pattern, type, BusOptions.defaults(), subscriber);
+  }
+
+  /** Subscribes with the options' queue size, overflow and group. */
+  <T> Subscription subscribe(
+      String pattern, Class<T> type, BusOptions options, Subscriber<? super T> subscriber);
+
+  /** Queues each message whose topic matches {@code pattern} until the caller reads it. */
+  default <T> Inbox<T> inbox(String pattern, Class<T> type) {
+    return inbox(pattern, type, BusOptions.defaults());
+  }
+
+  /** Opens an inbox with the options' queue size, overflow and group. */
+  <T> Inbox<T> inbox(String pattern, Class<T> type, BusOptions options);
+
+  /**
+   * Asks the handler of a topic and waits for its reply.
+   *
+   * @throws NoHandlerException if the bus knows that nobody handles the topic
+   * @throws RequestTimeoutException if no reply comes in time
+   * @throws HandlerFailedException if the handler throws or cannot read the message
+   * @throws OverloadedException if the handler, or this process, has too many requests waiting
+   * @throws MessageFormatException if the reply does not fit {@code replyType}
+   */
+  default <R> R request(String topic, Object message, Class<R> replyType) {
+    return request(topic, message, replyType, BusOptions.defaults());
+  }
+
+  /** Makes a request with the options' timeout. */
+  <R> R request(String topic, Object message, Class<R> replyType, BusOptions options);
+
+  /**
+   * Makes a request without ever blocking. Every failure of {@link #request} comes through the
+   * future. A dependent stage may run on the handler's thread, so give one that blocks an executor.
+   */
+  default <R> CompletableFuture<R> requestAsync(String topic, Object message, Class<R> replyType) {
+    return requestAsync(topic, message, replyType, BusOptions.defaults());
+  }
+
+  /** Makes a request without blocking, with the options' timeout. */
+  <R> CompletableFuture<R> requestAsync(
+      String topic, Object message, Class<R> replyType, BusOptions options);
+
+  /**
+   * Answers requests whose topic matches {@code pattern}. Of a process's matching handlers the most
+   * specific answers: patterns are compared from the left, where a word beats {@code *} and {@code
+   * *} beats {@code #}. Handlers with the same pattern are replicas, and share its requests.
+   */
+  default <T> Subscription handle(String pattern, Class<T> type, Handler<? super T> handler) {
+    return handle(pattern, type, BusOptions.defaults(), handler);
+  }
+
+  /** Handles with the options' queue size: how many requests may wait for a free worker. */
+  <T> Subscription handle(
+      String pattern, Class<T> type, BusOptions options, Handler<? super T> handler);
+
+  /**
+   * Waits up to 30 seconds until the buses have taken charge of every message published so far: a
+   * broker has confirmed it, or it stands in its subscribers' queues. It does not wait for
+   * subscribers to run, nor for messages held during the start.
+   *
+   * @throws BusException if that cannot be confirmed in time
+   */
+  default void flush() {
+    flush(BusOptions.defaults());
+  }
+
+  /** Flushes with the options' timeout. */
+  void flush(BusOptions options);
+}
