@@ -1,0 +1,214 @@
+package dev.caryatid.process.config;
+
+import dev.caryatid.process.config.Binder.Range;
+import dev.caryatid.process.config.ProcessConfig.BusEntry;
+import dev.caryatid.process.config.ProcessConfig.ModuleEntry;
+import dev.caryatid.process.config.ProcessConfig.RouteEntry;
+import dev.caryatid.process.spi.Dialect;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeSet;
+
+/** Knows the process's own keys and their defaults, and builds a {@link ProcessConfig}. */
+final class ProcessReader {
+  /** The top-level keys that are not tables. */
+  static final List<String> TOP_VALUES =
+      List.of(
+          "shutdown-timeout",
+          "max-message-size",
+          "dead-letter-topic",
+          "workers",
+          "max-in-flight",
+          "subscriber-queue-size");
+
+  private static final List<String> TOP_TABLES =
+      List.of("global", "module", "message-bus", "message-router", "message-correlator");
+  private static final List<String> BUS_KEYS =
+      List.of("class", "workers", "max-in-flight", "subscriber-queue-size", "request-timeout");
+  private static final String IN_MEMORY = "in-memory";
+  private static final Range POSITIVE = new Range(1, Long.MAX_VALUE);
+  private static final Range THREADS = new Range(1, 1 << 16);
+  private static final Range QUEUE = new Range(1, 1 << 24);
+
+  /** What a bus inherits from the process and may override. */
+  private record Limits(int workers, int maxInFlight, int queueSize, Duration requestTimeout) {}
+
+  private final TableConfig config;
+  private final Node.Table root;
+  private final Catalog catalog;
+  private final Checker checker;
+
+  ProcessReader(TableConfig config, Catalog catalog) {
+    this.config = config;
+    this.root = config.table();
+    this.catalog = catalog;
+    this.checker = new Checker(config.folder());
+  }
+
+  ProcessConfig read() {
+    Node.Table global = checker.tableOrEmpty(root, "global");
+    Node.Table router = checker.tableOrEmpty(root, "message-router");
+    Node.Table correlator = checker.tableOrEmpty(root, "message-correlator");
+    checkKeys(global, router, correlator);
+    checkServices();
+
+    Duration timeout = timeout(correlator, "timeout", Duration.ofSeconds(5));
+    timeout = timeout(router, "request-timeout", timeout);
+    Limits defaults = limits(root, new Limits(4, 1024, 1024, timeout), timeout);
+    Map<String, Node.Table> busTables = busTables();
+    List<BusEntry> buses = buses(busTables, defaults);
+    List<String> busIds = List.copyOf(busTables.keySet());
+    if (busIds.size() > 1 && Routes.written(router).isEmpty()) {
+      checker.problem(
+          List.copyOf(busTables.values()).get(1).place(),
+          "with several buses (%s), [[message-router.route]] must say which topics go where"
+              .formatted(String.join(", ", busIds)));
+    }
+    List<RouteEntry> routes = Routes.read(router, busIds, checker);
+
+    List<ModuleEntry> modules = modules(global);
+    Dialect dialect = dialect(correlator);
+    Duration shutdown =
+        checker.value(root, "shutdown-timeout", Duration.class, Range.ANY, Duration.ofSeconds(10));
+    int maxSize = checker.value(root, "max-message-size", Integer.class, POSITIVE, 16 << 20);
+    String deadLetters = checker.topic(root.get("dead-letter-topic"), false);
+    String startup = checker.topic(global.find("startup.topic"), false);
+
+    var warnings = new ArrayList<>(checker.finish());
+    warnings.addAll(config.loadWarnings());
+    return new ProcessConfig(
+        config,
+        modules,
+        buses,
+        routes,
+        dialect,
+        shutdown,
+        maxSize,
+        deadLetters,
+        startup,
+        List.copyOf(warnings));
+  }
+
+  private void checkKeys(Node.Table global, Node.Table router, Node.Table correlator) {
+    var top = new ArrayList<>(TOP_VALUES);
+    top.addAll(TOP_TABLES);
+    top.addAll(new TreeSet<>(catalog.serviceTables().keySet()));
+    UnknownKeys keys = checker.unknownKeys();
+    keys.check(root, top);
+    keys.check(router, List.of("route", "request-timeout"));
+    keys.check(correlator, List.of("timeout", "dialect"));
+    keys.declare(global, List.of("startup"));
+  }
+
+  private void checkServices() {
+    for (String name : new TreeSet<>(catalog.serviceTables().keySet())) {
+      Node node = root.get(name);
+      Node.Table table = node == null ? null : checker.table(node);
+      if (table != null) {
+        checker.settings(table, table, catalog.serviceTables().get(name), List.of());
+      }
+    }
+  }
+
+  private List<ModuleEntry> modules(Node.Table global) {
+    var modules = new ArrayList<ModuleEntry>();
+    for (Map.Entry<String, Node.Table> module : tablesUnder("module").entrySet()) {
+      Node.Table own = module.getValue();
+      Node named = own.get("class");
+      if (named == null || named instanceof Node.Blank) {
+        named = new Node.Scalar(own.place(), module.getKey());
+      }
+      String className = checker.oneOf(named, "module class", catalog.modules().keySet());
+      if (className != null) {
+        Node.Table merged = own.over(global);
+        checker.settings(own, merged, catalog.modules().get(className), List.of("class"));
+        modules.add(
+            new ModuleEntry(module.getKey(), className, new TableConfig(merged, config.folder())));
+      }
+    }
+    return List.copyOf(modules);
+  }
+
+  private Map<String, Node.Table> busTables() {
+    Map<String, Node.Table> tables = tablesUnder("message-bus");
+    if (!tables.isEmpty()) {
+      return tables;
+    }
+    var internal = new Node.Table(root.place().child("message-bus.internal"));
+    internal.put("class", new Node.Scalar(internal.place().child("class"), IN_MEMORY));
+    return Map.of("internal", internal);
+  }
+
+  private List<BusEntry> buses(Map<String, Node.Table> tables, Limits defaults) {
+    var classes = new TreeSet<>(catalog.buses().keySet());
+    classes.add(IN_MEMORY);
+    var buses = new ArrayList<BusEntry>();
+    for (Map.Entry<String, Node.Table> bus : tables.entrySet()) {
+      Node.Table table = bus.getValue();
+      Duration timeout = timeout(table, "request-timeout", defaults.requestTimeout());
+      Limits limits = limits(table, defaults, timeout);
+      Node named = checker.required(table, "class");
+      String className = named == null ? null : checker.oneOf(named, "bus class", classes);
+      if (className == null) {
+        continue;
+      }
+      if (className.equals(IN_MEMORY)) {
+        checker.unknownKeys().check(table, BUS_KEYS);
+      } else {
+        checker.settings(table, table, catalog.buses().get(className), BUS_KEYS);
+      }
+      buses.add(
+          new BusEntry(
+              bus.getKey(),
+              className,
+              new TableConfig(table, config.folder()),
+              Math.min(limits.workers(), limits.maxInFlight()),
+              limits.maxInFlight(),
+              limits.queueSize(),
+              limits.requestTimeout()));
+    }
+    return List.copyOf(buses);
+  }
+
+  /** Returns modules or buses by id. A variable adds one only if another gives its class. */
+  private Map<String, Node.Table> tablesUnder(String key) {
+    var tables = new LinkedHashMap<String, Node.Table>();
+    for (Node.Entry entry : checker.tableOrEmpty(root, key).entries().values()) {
+      Node node = entry.value();
+      if (node.place().isVariable()
+          && !(node instanceof Node.Table added && added.get("class") != null)) {
+        checker.warn(node.place(), "is ignored, as the file has no such table");
+        continue;
+      }
+      Node.Table table = checker.table(node);
+      if (table != null) {
+        tables.put(entry.key(), table);
+      }
+    }
+    return tables;
+  }
+
+  private Limits limits(Node.Table table, Limits inherited, Duration requestTimeout) {
+    return new Limits(
+        checker.value(table, "workers", Integer.class, THREADS, inherited.workers()),
+        checker.value(table, "max-in-flight", Integer.class, THREADS, inherited.maxInFlight()),
+        checker.value(table, "subscriber-queue-size", Integer.class, QUEUE, inherited.queueSize()),
+        requestTimeout);
+  }
+
+  private Duration timeout(Node.Table table, String key, Duration orElse) {
+    return checker.value(table, key, Duration.class, POSITIVE, orElse);
+  }
+
+  private Dialect dialect(Node.Table correlator) {
+    Node node = correlator.get("dialect");
+    if (node == null || node instanceof Node.Blank) {
+      return Dialect.V0_1;
+    }
+    String name = checker.oneOf(node, "dialect", List.of("0.1", "0.12"));
+    return "0.12".equals(name) ? Dialect.V0_12 : Dialect.V0_1;
+  }
+}
