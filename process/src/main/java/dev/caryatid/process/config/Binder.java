@@ -105,7 +105,11 @@ final class Binder {
     if (node instanceof Node.Table table) {
       return table;
     }
-    return node instanceof Node.Blank ? new Node.Table(node.place()) : expected("a table", node);
+    if (node instanceof Node.Blank) {
+      return new Node.Table(node.place());
+    }
+    expected("a table", node);
+    return null;
   }
 
   List<Object> list(Node node, Type elementType, Range range) {
@@ -216,8 +220,8 @@ final class Binder {
     // No other type takes empty text, so a table or a list fails below with the right words.
     String text = node instanceof Node.Scalar scalar ? scalar.text() : "";
     if (type == int.class || type == Integer.class) {
-      Long value = whole(node, text, range, Integer.MIN_VALUE, Integer.MAX_VALUE);
-      return value == null ? null : Integer.valueOf(value.intValue());
+      Object value = whole(node, text, range, Integer.MIN_VALUE, Integer.MAX_VALUE);
+      return value instanceof Long fitting ? Integer.valueOf(fitting.intValue()) : null;
     }
     if (type == long.class || type == Long.class) {
       return whole(node, text, range, Long.MIN_VALUE, Long.MAX_VALUE);
@@ -247,7 +251,7 @@ final class Binder {
     return fault(node.place(), "cannot be read as " + type.getName() + ", an unsupported type");
   }
 
-  private @Nullable Long whole(Node node, String text, Range range, long least, long greatest) {
+  private @Nullable Object whole(Node node, String text, Range range, long least, long greatest) {
     BigInteger value = Scalars.whole(text);
     if (value == null) {
       return expected("a whole number", node);
@@ -263,7 +267,7 @@ final class Binder {
     return value.longValue();
   }
 
-  private @Nullable Path path(Node node, String text) {
+  private @Nullable Object path(Node node, String text) {
     try {
       return text.isBlank() ? expected("a path", node) : folder.resolve(text);
     } catch (InvalidPathException e) {
@@ -293,11 +297,11 @@ final class Binder {
         : fault(node.place(), brokenLimit + ", found " + node.shown());
   }
 
-  private <T> @Nullable T expected(String kind, Node node) {
+  private @Nullable Object expected(String kind, Node node) {
     return fault(node.place(), "expected " + kind + ", found " + node.shown());
   }
 
-  private <T> @Nullable T fault(Place place, String cause) {
+  private @Nullable Object fault(Place place, String cause) {
     faults++;
     problems.add(place, cause);
     return null;
