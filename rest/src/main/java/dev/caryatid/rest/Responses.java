@@ -1,0 +1,127 @@
+package dev.caryatid.rest;
+
+import dev.caryatid.sdk.BusException;
+import dev.caryatid.sdk.HandlerFailedException;
+import dev.caryatid.sdk.InvalidTopicException;
+import dev.caryatid.sdk.MessageFormatException;
+import dev.caryatid.sdk.NoHandlerException;
+import dev.caryatid.sdk.OverloadedException;
+import dev.caryatid.sdk.RequestTimeoutException;
+import dev.caryatid.sdk.rest.RestResponse;
+import io.netty.handler.codec.DateFormatter;
+import io.vertx.core.MultiMap;
+import io.vertx.core.buffer.Buffer;
+import io.vertx.core.http.HttpHeaders;
+import io.vertx.core.http.HttpMethod;
+import io.vertx.core.http.HttpServerRequest;
+import java.time.Instant;
+import java.util.Date;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+
+/** The server's own responses, and how any response becomes HTTP. None shows a client's text. */
+final class Responses {
+  static final RestResponse NO_CONTENT = RestResponse.empty(204);
+  static final RestResponse FOREIGN_ORIGIN = error(403, "This origin may not call this server");
+  static final RestResponse NOT_FOUND = error(404, "Not found");
+  static final RestResponse SLOW_BODY = error(408, "The body took too long to arrive");
+  static final RestResponse LARGE_BODY = error(413, "The body is too large");
+  static final RestResponse LONG_URL = error(414, "The URL is too long");
+  static final RestResponse UNKNOWN_CHARSET = error(415, "The body's charset is unknown");
+  static final RestResponse UNKNOWN_EXPECTATION = error(417, "Only 100-continue can be expected");
+  static final RestResponse LARGE_HEADERS = error(431, "The headers are too large");
+  static final RestResponse FAILED = error(500, "Internal server error");
+  static final RestResponse UNKNOWN_METHOD = error(501, "This method is not supported");
+  static final RestResponse UNKNOWN_CODING = error(501, "The only transfer coding is chunked");
+  static final RestResponse BUSY = unavailable("The server is too busy");
+  static final RestResponse STOPPING = unavailable("The server is stopping");
+  static final RestResponse UNREACHABLE = unavailable("The handler cannot be reached");
+  static final RestResponse TIMED_OUT = error(504, "The handler did not answer in time");
+
+  /** Headers that speak of one connection, or that a {@link RestResponse} holds elsewhere. */
+  private static final Set<String> SERVERS_OWN =
+      Set.of(
+          "connection",
+          "content-length",
+          "content-type",
+          "keep-alive",
+          "proxy-connection",
+          "te",
+          "trailer",
+          "transfer-encoding",
+          "upgrade");
+
+  private final Cors cors;
+  private long dateSecond;
+  private CharSequence date = "";
+
+  Responses(Cors cors) {
+    this.cors = cors;
+  }
+
+  static RestResponse malformed(String cause) {
+    return error(400, "Bad request: " + cause);
+  }
+
+  /** Returns what a client is told when its bus request fails. */
+  static RestResponse forFailure(Throwable failure) {
+    return switch (failure) {
+      case NoHandlerException e -> NOT_FOUND;
+      case InvalidTopicException e -> LONG_URL;
+      case RequestTimeoutException e -> TIMED_OUT;
+      case OverloadedException e -> BUSY;
+      case HandlerFailedException e -> FAILED;
+      case MessageFormatException e -> FAILED;
+      case BusException e -> UNREACHABLE;
+      default -> FAILED;
+    };
+  }
+
+  /** Sets the status and headers, and returns the body to send. */
+  Buffer prepare(HttpServerRequest request, RestResponse reply) {
+    int code = reply.code();
+    MultiMap headers = request.response().setStatusCode(code).headers();
+    headers.add(HttpHeaders.DATE, date());
+    Map<String, List<String>> own = reply.headers();
+    for (Map.Entry<String, List<String>> header : own.entrySet()) {
+      if (!SERVERS_OWN.contains(header.getKey())) {
+        headers.set(header.getKey(), header.getValue().stream().map(String::strip).toList());
+      }
+    }
+    cors.share(request, own.keySet());
+    if (code == 204 || code == 205 || code == 304) {
+      return Buffer.buffer(0);
+    }
+    if (!reply.contentType().isEmpty()) {
+      headers.add(HttpHeaders.CONTENT_TYPE, reply.contentType());
+    }
+    byte[] body = reply.bodyBytes();
+    if (request.method().equals(HttpMethod.HEAD)) {
+      if (body.length > 0) {
+        headers.add(HttpHeaders.CONTENT_LENGTH, Integer.toString(body.length));
+      }
+      return Buffer.buffer(0);
+    }
+    return Buffer.buffer(body);
+  }
+
+  private CharSequence date() {
+    long second = System.currentTimeMillis() / 1000;
+    if (second != dateSecond) {
+      dateSecond = second;
+      date =
+          HttpHeaders.createOptimized(
+              DateFormatter.format(Date.from(Instant.ofEpochSecond(second))));
+    }
+    return date;
+  }
+
+  private static RestResponse error(int code, String sentence) {
+    return RestResponse.text(code, sentence + ".\n");
+  }
+
+  private static RestResponse unavailable(String sentence) {
+    return error(503, sentence).withHeader("Retry-After", "1");
+  }
+}

@@ -1,0 +1,84 @@
+package dev.caryatid.sdk.rest;
+
+import java.util.Arrays;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+/**
+ * A declaration such as {@code GET /users/{id}} as a topic pattern.
+ *
+ * <p>Parameters are read from the topic, not from the message, so that they are the very words that
+ * the pattern matched, whichever server or bus the request came through.
+ */
+record Route(String pattern, List<Parameter> parameters) {
+  private static final Pattern LINE = Pattern.compile("([A-Z][A-Z0-9_-]*|\\*) +(/[^\\s?#]*)");
+  private static final Pattern PARAMETER = Pattern.compile("\\{([\\w-]+)(\\.\\.\\.)?}");
+
+  /** The topic's word at {@code index}, or all of them from there if {@code rest}. */
+  record Parameter(String name, int index, boolean rest) {}
+
+  static Route parse(String prefix, String route) {
+    Matcher line = LINE.matcher(route.strip());
+    if (!line.matches()) {
+      throw bad(route, "write a method in capitals and a path, as in \"GET /users/{id}\"");
+    }
+    StringBuilder pattern =
+        new StringBuilder(prefix).append('.').append(line.group(1).toLowerCase(Locale.ROOT));
+    int firstWord = prefix.split("\\.", -1).length + 1;
+    Map<String, Parameter> parameters = new LinkedHashMap<>();
+    List<String> segments = Target.segments(line.group(2));
+    for (int i = 0; i < segments.size(); i++) {
+      Matcher parameter = PARAMETER.matcher(segments.get(i));
+      if (!parameter.matches()) {
+        pattern.append('.').append(literal(route, segments.get(i)));
+        continue;
+      }
+      String name = parameter.group(1);
+      boolean rest = parameter.group(2) != null;
+      if (rest && i < segments.size() - 1) {
+        throw bad(route, "{" + name + "...} must come last");
+      }
+      if (parameters.put(name, new Parameter(name, firstWord + i, rest)) != null) {
+        throw bad(route, "{" + name + "} appears twice");
+      }
+      pattern.append(rest ? ".#" : ".*");
+    }
+    return new Route(pattern.toString(), List.copyOf(parameters.values()));
+  }
+
+  /** Gives a request the parameters of the topic that it came on. */
+  RestRequest bind(String topic, RestRequest request) {
+    if (parameters.isEmpty()) {
+      return request;
+    }
+    List<String> words = Arrays.asList(topic.split("\\.", -1));
+    Map<String, String> values = LinkedHashMap.newLinkedHashMap(parameters.size());
+    for (Parameter parameter : parameters) {
+      String escaped =
+          parameter.rest()
+              ? String.join("/", words.subList(parameter.index(), words.size()))
+              : words.get(parameter.index());
+      values.put(parameter.name(), Escapes.decodeOrKeep(escaped));
+    }
+    return request.withPathParameters(values);
+  }
+
+  private static String literal(String route, String segment) {
+    if (segment.contains("{") || segment.contains("}") || segment.contains("*")) {
+      throw bad(route, "a parameter is a whole segment, written {name} or {name...}");
+    }
+    try {
+      return Escapes.word(Target.element(segment));
+    } catch (IllegalArgumentException e) {
+      throw bad(route, String.valueOf(e.getMessage()));
+    }
+  }
+
+  private static IllegalArgumentException bad(String route, String cause) {
+    return new IllegalArgumentException("bad route \"" + route + "\": " + cause);
+  }
+}
