@@ -3,6 +3,8 @@ package dev.caryatid.process.config;
 import dev.caryatid.sdk.Config;
 import dev.caryatid.sdk.ConfigException;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
@@ -29,7 +31,12 @@ public final class ConfigLoader {
       root = TomlReader.read(text, top);
     }
     Path folder = Objects.requireNonNull(file.toAbsolutePath().getParent());
-    return new TableConfig(root, folder, Overrides.apply(env, root));
+    var warnings = new ArrayList<String>();
+    if (root.entries().isEmpty()) {
+      warnings.add(top.describe("is empty, so it names no modules"));
+    }
+    warnings.addAll(Overrides.apply(env, root));
+    return new TableConfig(root, folder, List.copyOf(warnings));
   }
 
   /**

@@ -50,7 +50,7 @@ final class Keys {
       boolean isPart = ("-" + meant + "-").contains("-" + typed + "-");
       if (isPart || Math.abs(typed.length() - meant.length()) <= allowed) {
         int distance = distance(typed, meant);
-        if ((isPart || distance <= allowed) && distance < least) {
+        if ((isPart || (distance <= allowed && distance < meant.length())) && distance < least) {
           nearest = candidate;
           least = distance;
         }

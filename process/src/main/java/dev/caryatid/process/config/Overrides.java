@@ -57,9 +57,12 @@ final class Overrides {
     if (node instanceof Node.Scalar) {
       return null;
     }
+    int index = key.matches("[0-9]{1,9}") ? Integer.parseInt(key) : -1;
+    if (index >= 0 && (node == null || node instanceof Node.Blank)) {
+      return null;
+    }
     if (node instanceof Node.Items list) {
-      int index = key.matches("[0-9]{1,9}") ? Integer.parseInt(key) : Integer.MAX_VALUE;
-      if (index >= list.items().size()) {
+      if (index < 0 || index >= list.items().size()) {
         return null;
       }
       Node item = set(list.items().get(index), place.element(index), rest, value);

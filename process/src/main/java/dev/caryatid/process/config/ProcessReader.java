@@ -115,7 +115,8 @@ final class ProcessReader {
 
   private List<ModuleEntry> modules(Node.Table global) {
     var modules = new ArrayList<ModuleEntry>();
-    for (Map.Entry<String, Node.Table> module : tablesUnder("module").entrySet()) {
+    for (Map.Entry<String, Node.Table> module :
+        tablesIn(checker.tableOrEmpty(root, "module")).entrySet()) {
       Node.Table own = module.getValue();
       Node named = own.get("class");
       if (named == null || named instanceof Node.Blank) {
@@ -133,13 +134,18 @@ final class ProcessReader {
   }
 
   private Map<String, Node.Table> busTables() {
-    Map<String, Node.Table> tables = tablesUnder("message-bus");
-    if (!tables.isEmpty()) {
-      return tables;
-    }
-    var internal = new Node.Table(root.place().child("message-bus.internal"));
+    Node.Table written = checker.tableOrEmpty(root, "message-bus");
+    var internal = new Node.Table(written.place().child("internal"));
     internal.put("class", new Node.Scalar(internal.place().child("class"), IN_MEMORY));
-    return Map.of("internal", internal);
+    if (written.entries().values().stream().allMatch(bus -> isAbsent(bus.value()))) {
+      // Variables can tune the default bus although the file has no table for it.
+      var withDefault = new Node.Table(written.place(), new LinkedHashMap<>(written.entries()));
+      withDefault.put(
+          "internal",
+          written.get("internal") instanceof Node.Table tuned ? internal.over(tuned) : internal);
+      return tablesIn(withDefault);
+    }
+    return tablesIn(written);
   }
 
   private List<BusEntry> buses(Map<String, Node.Table> tables, Limits defaults) {
@@ -173,13 +179,18 @@ final class ProcessReader {
     return List.copyOf(buses);
   }
 
-  /** Returns modules or buses by id. A variable adds one only if another gives its class. */
-  private Map<String, Node.Table> tablesUnder(String key) {
+  /** Variables add a module or a bus only if one of them gives its class. */
+  private static boolean isAbsent(Node node) {
+    return node.place().isVariable()
+        && !(node instanceof Node.Table added && added.get("class") != null);
+  }
+
+  /** Returns modules or buses by id. */
+  private Map<String, Node.Table> tablesIn(Node.Table parent) {
     var tables = new LinkedHashMap<String, Node.Table>();
-    for (Node.Entry entry : checker.tableOrEmpty(root, key).entries().values()) {
+    for (Node.Entry entry : parent.entries().values()) {
       Node node = entry.value();
-      if (node.place().isVariable()
-          && !(node instanceof Node.Table added && added.get("class") != null)) {
+      if (isAbsent(node)) {
         checker.warn(node.place(), "is ignored, as the file has no such table");
         continue;
       }

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_16BE;
 import static java.nio.charset.StandardCharsets.UTF_16LE;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.caryatid.sdk.ConfigException;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.ByteBuffer;
@@ -44,7 +45,21 @@ final class SourceText {
     while (text.startsWith("\uFEFF", start)) {
       start++;
     }
-    return text.substring(start).replace("\r\n", "\n").replace('\r', '\n');
+    String clean = text.substring(start).replace("\r\n", "\n").replace('\r', '\n');
+    for (int i = 0; i < clean.length(); i++) {
+      char c = clean.charAt(i);
+      if (c < ' ' && c != '\n' && c != '\t') {
+        throw failureAfter(
+            clean.substring(0, i), top, "has the control character U+%04X".formatted((int) c));
+      }
+    }
+    return clean;
+  }
+
+  private static ConfigException failureAfter(String before, Place top, String cause) {
+    int line = 1 + (int) before.chars().filter(c -> c == '\n').count();
+    int column = before.length() - before.lastIndexOf('\n');
+    return Findings.failure(top.onLine(line), "column " + column + " " + cause);
   }
 
   private static void checkSize(int size, Place top) {
@@ -60,12 +75,8 @@ final class SourceText {
     boolean failed = charset.newDecoder().decode(in, out, true).isError();
     String text = clean(out.flip().toString(), top);
     if (failed) {
-      int line = 1 + (int) text.chars().filter(c -> c == '\n').count();
-      int column = text.length() - text.lastIndexOf('\n');
-      throw Findings.failure(
-          top.onLine(line),
-          "the bytes at column %d are not valid %s; save the file as UTF-8"
-              .formatted(column, charset.name()));
+      throw failureAfter(
+          text, top, "has bytes that are not valid " + charset + "; save the file as UTF-8");
     }
     return text;
   }

@@ -11,10 +11,29 @@ final class SyntaxErrors {
   private static final Pattern HEADER =
       Pattern.compile("^\\s*+\\[\\[?\\s*+([\\w.\"-]++)\\s*+]]?\\s*+(?:#.*)?$");
 
+  private static final Pattern TRIPLE_QUOTES = Pattern.compile("\"\"\"|'''");
+
   private final List<String> lines;
 
   SyntaxErrors(String text) {
     lines = text.lines().toList();
+  }
+
+  /** Returns the line that opens the multi-line string around a line, or else the line itself. */
+  int tomlValueStart(int line) {
+    String open = "";
+    int start = line;
+    for (int at = 1; at < line; at++) {
+      for (Matcher quotes = TRIPLE_QUOTES.matcher(line(at)); quotes.find(); ) {
+        if (open.isEmpty()) {
+          open = quotes.group();
+          start = at;
+        } else if (open.equals(quotes.group())) {
+          open = "";
+        }
+      }
+    }
+    return open.isEmpty() ? line : start;
   }
 
   /** Returns the table and key that a line of TOML appears to belong to. */
@@ -70,7 +89,8 @@ final class SyntaxErrors {
     return "";
   }
 
-  private String line(int number) {
+  /** Returns a line, or nothing for a number past either end. */
+  String line(int number) {
     return number >= 1 && number <= lines.size() ? lines.get(number - 1) : "";
   }
 }

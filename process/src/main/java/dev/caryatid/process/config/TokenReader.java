@@ -14,13 +14,13 @@ import tools.jackson.core.json.JsonReadFeature;
 /** Builds the tree from Jackson's tokens. That is all JSON needs; {@link YamlReader} adds more. */
 class TokenReader {
   private final JsonParser parser;
-  private final String text;
+  private final SyntaxErrors syntax;
   private final Findings problems = new Findings();
   private Place reached;
 
   TokenReader(JsonParser parser, String text, Place top) {
     this.parser = parser;
-    this.text = text;
+    this.syntax = new SyntaxErrors(text);
     this.reached = top;
   }
 
@@ -34,13 +34,22 @@ class TokenReader {
     }
   }
 
+  final SyntaxErrors syntax() {
+    return syntax;
+  }
+
   final Node.Table document() {
     Place top = reached;
     try {
-      Node root = parser.nextToken() == null ? new Node.Blank(top) : node(top, 0);
-      if (!(root instanceof Node.Table || root instanceof Node.Blank)) {
-        throw Findings.failure(top.onLine(1), "expected keys with values at the top of the file");
+      if (parser.nextToken() == null) {
+        return new Node.Table(top);
       }
+      if (!parser.hasToken(JsonToken.START_OBJECT) && !isBlank()) {
+        Place first = here(top);
+        throw Findings.failure(
+            first, syntax.cause(first, first.line(), 0, "expected keys with values"));
+      }
+      Node root = node(top, 0);
       for (JsonToken more = parser.nextToken(); more != null; more = parser.nextToken()) {
         if (!isBlank()) {
           throw Findings.failure(here(top), "a second document starts here; a file holds one");
@@ -49,19 +58,19 @@ class TokenReader {
       problems.throwIfAny();
       return root instanceof Node.Table table ? table : new Node.Table(top);
     } catch (JacksonException e) {
-      problems.addLine(reached, describe(e, reached, new SyntaxErrors(text)));
+      problems.addLine(reached, describe(e, reached));
       throw new ConfigException(problems.lines());
     }
   }
 
   /** Returns the line to report for a syntax error in or after the value at a place. */
-  String describe(JacksonException error, Place near, SyntaxErrors syntax) {
+  String describe(JacksonException error, Place near) {
     TokenStreamLocation location =
         error.getLocation() == null ? parser.currentLocation() : error.getLocation();
     Place place = near.onLine(Math.max(1, location.getLineNr()));
     String complaint =
         String.valueOf(error.getOriginalMessage())
-            .replaceAll("\\[Source: .*?; line: (\\d+).*?]", "line $1")
+            .replaceAll(" \\((?:start marker|for \\w+ starting) at \\[Source: .*", "")
             .replaceAll("[:(]? ?(?:enable|consider enabling) `.*", "");
     return place.describe(syntax.cause(place, place.line(), location.getColumnNr(), complaint));
   }
@@ -84,13 +93,13 @@ class TokenReader {
     return isBlank() ? new Node.Blank(place) : new Node.Scalar(place, parser.getString());
   }
 
-  boolean isBlank() {
+  private boolean isBlank() {
     return parser.hasToken(JsonToken.VALUE_NULL);
   }
 
   private Node.Table table(Place place, int depth) {
     var table = new Node.Table(place);
-    while (hasMoreBefore(JsonToken.END_OBJECT)) {
+    while (hasAnotherKey(place)) {
       String key = parser.currentName();
       Place child = here(place.child(key));
       reached = child;
@@ -99,6 +108,17 @@ class TokenReader {
     }
     reached = place;
     return table;
+  }
+
+  private boolean hasAnotherKey(Place table) {
+    try {
+      return hasMoreBefore(JsonToken.END_OBJECT);
+    } catch (JacksonException e) {
+      // The JSON parser reads a key and the start of its value in one step.
+      String key = parser.streamReadContext().currentName();
+      reached = key == null ? table : table.child(key);
+      throw e;
+    }
   }
 
   private boolean hasMoreBefore(JsonToken end) {

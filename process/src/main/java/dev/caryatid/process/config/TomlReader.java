@@ -1,5 +1,9 @@
 package dev.caryatid.process.config;
 
+import java.time.LocalDateTime;
+import java.time.LocalTime;
+import java.time.OffsetDateTime;
+import java.time.format.DateTimeFormatter;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
@@ -36,13 +40,14 @@ final class TomlReader {
     var syntax = new SyntaxErrors(text);
     for (TomlParseError error : errors.subList(0, Math.min(errors.size(), MAX_SYNTAX_ERRORS))) {
       int line = error.position().line();
-      var place = new Place(top.source(), line, syntax.tomlPath(line));
+      int start = syntax.tomlValueStart(line);
+      var place = new Place(top.source(), line, syntax.tomlPath(start));
       String complaint = String.valueOf(error.getMessage());
       String earlier = complaint.replaceFirst("^.* previously defined at (line \\d+).*$", "$1");
       problems.add(
           place,
           earlier.equals(complaint)
-              ? syntax.cause(place, line, error.position().column(), complaint)
+              ? syntax.cause(place, start, error.position().column(), complaint)
               : "is already set on " + earlier);
     }
   }
@@ -71,7 +76,17 @@ final class TomlReader {
       }
       return new Node.Items(place, items);
     }
-    return new Node.Scalar(place, value.toString());
+    return new Node.Scalar(place, text(value));
+  }
+
+  /** The toString of a time leaves out zero seconds, which many parsers insist on. */
+  private static String text(Object scalar) {
+    return switch (scalar) {
+      case OffsetDateTime time -> DateTimeFormatter.ISO_OFFSET_DATE_TIME.format(time);
+      case LocalDateTime time -> DateTimeFormatter.ISO_LOCAL_DATE_TIME.format(time);
+      case LocalTime time -> DateTimeFormatter.ISO_LOCAL_TIME.format(time);
+      default -> scalar.toString();
+    };
   }
 
   private static Place at(Place place, @Nullable TomlPosition position) {

@@ -7,8 +7,10 @@ import java.util.List;
 import java.util.Map;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 import tools.jackson.core.JacksonException;
 import tools.jackson.core.ObjectReadContext;
+import tools.jackson.core.TokenStreamLocation;
 import tools.jackson.dataformat.yaml.YAMLFactory;
 import tools.jackson.dataformat.yaml.YAMLParser;
 import tools.jackson.dataformat.yaml.YAMLSchema;
@@ -19,6 +21,8 @@ final class YamlReader extends TokenReader {
   private static final int MAX_ALIASED_VALUES = 100_000;
 
   private static final String MERGE_KEY = "<<";
+  private static final Pattern ANCHOR = Pattern.compile("(?:!\\S*+ ++)?&([^\\s,\\[\\]{}]+)");
+  private static final Pattern BARE_PATTERN = Pattern.compile(": ++#(?:\\.\\S++)? *+$");
 
   private final YAMLParser yaml;
   private final Map<String, Node> anchors = new HashMap<>();
@@ -50,8 +54,14 @@ final class YamlReader extends TokenReader {
     if (tag != null && (!tag.startsWith("tag:yaml.org,2002:") || tag.endsWith(":binary"))) {
       throw Findings.failure(place, "the YAML tag is not supported; quote text that starts with !");
     }
-    String anchor = yaml.getObjectId();
+    String anchor = yaml.currentToken().isScalarValue() ? scalarAnchor() : yaml.getObjectId();
     Node node = super.node(place, depth);
+    if (node instanceof Node.Blank && anchor != null) {
+      throw Findings.failure(place, "the anchor has no value; quote text that starts with &");
+    }
+    if (node instanceof Node.Blank && BARE_PATTERN.matcher(syntax().line(place.line())).find()) {
+      throw Findings.failure(place, "has no value, as # starts a comment; put a pattern in quotes");
+    }
     if (node instanceof Node.Table table) {
       merge(table, depth);
     }
@@ -61,9 +71,21 @@ final class YamlReader extends TokenReader {
     return node;
   }
 
+  /** Jackson drops the anchor of a scalar, but the token's position is where the anchor stands. */
+  private @Nullable String scalarAnchor() {
+    TokenStreamLocation at = yaml.currentTokenLocation();
+    String line = syntax().line(at.getLineNr());
+    int column = at.getColumnNr() - 1;
+    if (line.indexOf('&') < 0 || column < 0 || column >= line.codePointCount(0, line.length())) {
+      return null;
+    }
+    Matcher anchor = ANCHOR.matcher(line).region(line.offsetByCodePoints(0, column), line.length());
+    return anchor.lookingAt() ? anchor.group(1) : null;
+  }
+
   /** The library's message is its reasons, each followed by a position and lines of the file. */
   @Override
-  String describe(JacksonException error, Place near, SyntaxErrors syntax) {
+  String describe(JacksonException error, Place near) {
     Pattern position = Pattern.compile("^ in .*, line (\\d+), column (\\d+):?$");
     var reasons = new ArrayList<String>();
     var lines = new ArrayList<Integer>();
@@ -78,14 +100,14 @@ final class YamlReader extends TokenReader {
       }
     }
     if (lines.isEmpty()) {
-      return super.describe(error, near, syntax);
+      return super.describe(error, near);
     }
     int first = lines.getFirst();
     Place place = near.onLine(lines.getLast());
     if (first != place.line() && !reasons.isEmpty()) {
       reasons.set(0, reasons.getFirst() + " from line " + first);
     }
-    return place.describe(syntax.cause(place, first, column, String.join(", ", reasons)));
+    return place.describe(syntax().cause(place, first, column, String.join(", ", reasons)));
   }
 
   private void merge(Node.Table table, int depth) {
