@@ -1,0 +1,244 @@
+package dev.caryatid.process.codec;
+
+import dev.caryatid.sdk.MessageFormatException;
+
+/**
+ * Walks untrusted CBOR once, allocating nothing, before a parser sees it. What passes is one whole
+ * value with true lengths, valid UTF-8, and a bounded depth and decoded size.
+ */
+final class CborCheck {
+  static final int MAX_DEPTH = 128;
+  static final int MAX_BIGNUM_BYTES = 256;
+
+  static final int UNSIGNED = 0;
+  static final int NEGATIVE = 1;
+  static final int BYTES = 2;
+  static final int TEXT = 3;
+  static final int ARRAY = 4;
+  static final int MAP = 5;
+  static final int TAG = 6;
+
+  private static final int INDEFINITE = 31;
+  private static final int BREAK = 0xff;
+
+  // One byte of CBOR can become a hundred of heap. These are rough costs of a value in a tree.
+  private static final int SCALAR_COST = 24;
+  private static final int STRING_COST = 48;
+  private static final int CONTAINER_COST = 96;
+  private static final int ENTRY_COST = 32;
+  private static final int MAX_EXPANSION = 8;
+  private static final int MIN_BUDGET = 1 << 20;
+
+  private final byte[] in;
+  private final long budget;
+  private long cost;
+  private int at;
+
+  private CborCheck(byte[] in, long budget) {
+    this.in = in;
+    this.budget = budget;
+  }
+
+  static void check(byte[] cbor, int maxMessageSize) {
+    if (cbor.length > maxMessageSize) {
+      throw new MessageFormatException(
+          "the message has %d bytes, more than max-message-size (%d bytes)"
+              .formatted(cbor.length, maxMessageSize));
+    }
+    var check = new CborCheck(cbor, budget(maxMessageSize));
+    check.value(0);
+    if (check.at < cbor.length) {
+      throw check.malformed("more bytes follow the message");
+    }
+  }
+
+  /** Returns whether a message of this length could be refused for its decoded size. */
+  static boolean mayExpandTooFar(int length, int maxMessageSize) {
+    return (long) length * (CONTAINER_COST + ENTRY_COST) > budget(maxMessageSize);
+  }
+
+  private static long budget(int maxMessageSize) {
+    return Math.max(MIN_BUDGET, (long) MAX_EXPANSION * maxMessageSize);
+  }
+
+  private void value(int depth) {
+    int head = next();
+    switch (head >> 5) {
+      case UNSIGNED -> {
+        // Byte arrays travel as small integers, and decoding shares one object for each of those.
+        if ((argument(head) & ~0xffL) != 0) {
+          charge(SCALAR_COST);
+        }
+      }
+      case NEGATIVE -> {
+        argument(head);
+        charge(SCALAR_COST);
+      }
+      case BYTES, TEXT -> string(head);
+      case ARRAY, MAP -> container(head, depth + 1);
+      case TAG -> tagged(argument(head), depth);
+      default -> simple(head);
+    }
+  }
+
+  private void container(int head, int depth) {
+    if (depth > MAX_DEPTH) {
+      throw new MessageFormatException("the message is nested more than " + MAX_DEPTH + " deep");
+    }
+    charge(CONTAINER_COST);
+    boolean indefinite = (head & 31) == INDEFINITE;
+    int count = indefinite ? 0 : length(head);
+    for (int i = 0; indefinite ? !takeBreak() : i < count; i++) {
+      if (head >> 5 == MAP) {
+        key();
+      }
+      value(depth);
+    }
+  }
+
+  private void key() {
+    int head = next();
+    charge(ENTRY_COST);
+    if (head >> 5 == TEXT) {
+      string(head);
+    } else if (head >> 5 > NEGATIVE || argument(head) < 0) {
+      throw malformed("a map key is neither text nor a signed 64-bit integer");
+    } else {
+      charge(STRING_COST);
+    }
+  }
+
+  private void string(int head) {
+    charge(STRING_COST);
+    if ((head & 31) != INDEFINITE) {
+      chunk(head);
+      return;
+    }
+    while (!takeBreak()) {
+      int chunk = next();
+      if (chunk >> 5 != head >> 5) {
+        throw malformed("a string has a part of another kind");
+      }
+      chunk(chunk);
+    }
+  }
+
+  private void chunk(int head) {
+    int length = length(head);
+    int end = at + length;
+    while (head >> 5 == TEXT && at < end) {
+      if (in[at] >= 0) {
+        at++;
+      } else {
+        multiByteCharacter(end);
+      }
+    }
+    at = end;
+  }
+
+  private void multiByteCharacter(int end) {
+    int lead = next();
+    int more = lead >= 0xf0 ? 3 : lead >= 0xe0 ? 2 : 1;
+    boolean valid = lead >= 0xc2 && lead <= 0xf4 && more <= end - at;
+    int point = lead & (0x3f >> more);
+    for (int i = 0; valid && i < more; i++) {
+      int part = next();
+      valid = (part & 0xc0) == 0x80;
+      point = (point << 6) | (part & 0x3f);
+    }
+    boolean overlong = point < (more == 3 ? 0x10000 : more == 2 ? 0x800 : 0x80);
+    if (!valid || overlong || point > 0x10ffff || (point >= 0xd800 && point <= 0xdfff)) {
+      throw malformed("text is not UTF-8");
+    }
+  }
+
+  /** Other tags change what a value means, or, like string references, multiply its size. */
+  private void tagged(long tag, int depth) {
+    if (tag == 2 || tag == 3) {
+      int head = next();
+      int length = head >> 5 == BYTES ? length(head) : -1;
+      if (length < 1 || length > MAX_BIGNUM_BYTES) {
+        throw malformed("a big integer is not a string of 1 to " + MAX_BIGNUM_BYTES + " bytes");
+      }
+      at += length;
+      charge(CONTAINER_COST);
+    } else if (tag != 0 && tag != 1 && tag != 32 && tag != 37 && tag != 55799) {
+      // Allowed: a time as text or number, a URI, a UUID, and the mark "this is CBOR".
+      throw malformed("tag " + Long.toUnsignedString(tag) + " is not supported");
+    } else if (peek() >> 5 == TAG) {
+      throw malformed("a tag follows a tag");
+    } else {
+      value(depth);
+    }
+  }
+
+  private void simple(int head) {
+    switch (head) {
+      case 0xf4, 0xf5, 0xf6, 0xf7, 0xf9, 0xfa, 0xfb -> argument(head);
+      default -> throw malformed("0x%02x does not start a value".formatted(head));
+    }
+    charge(SCALAR_COST);
+  }
+
+  /** Reads a length, which cannot be true if it is more than the bytes left. */
+  private int length(int head) {
+    long length = argument(head);
+    if (length < 0 || length > in.length - at) {
+      throw malformed(
+          "it is truncated: a length of %s is declared and %d bytes are left"
+              .formatted(Long.toUnsignedString(length), in.length - at));
+    }
+    return (int) length;
+  }
+
+  private long argument(int head) {
+    int info = head & 31;
+    if (info < 24) {
+      return info;
+    }
+    if (info > 27) {
+      throw malformed("0x%02x does not start a value".formatted(head));
+    }
+    long argument = 0;
+    for (int i = 1 << (info - 24); i > 0; i--) {
+      argument = (argument << 8) | next();
+    }
+    return argument;
+  }
+
+  private boolean takeBreak() {
+    if (peek() != BREAK) {
+      return false;
+    }
+    at++;
+    return true;
+  }
+
+  private int peek() {
+    if (at == in.length) {
+      throw malformed(at == 0 ? "it is empty" : "it is truncated");
+    }
+    return in[at] & 0xff;
+  }
+
+  private int next() {
+    int next = peek();
+    at++;
+    return next;
+  }
+
+  private void charge(int bytes) {
+    cost += bytes;
+    if (cost > budget) {
+      throw new MessageFormatException(
+          "the message has too many values: decoded, it would take more than the %d bytes that"
+                  .formatted(budget)
+              + " max-message-size allows");
+    }
+  }
+
+  private MessageFormatException malformed(String problem) {
+    return new MessageFormatException(
+        "the message is not valid CBOR: " + problem + " (at byte " + at + ")");
+  }
+}
