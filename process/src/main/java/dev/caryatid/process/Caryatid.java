@@ -1,0 +1,233 @@
+package dev.caryatid.process;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.joining;
+
+import dev.caryatid.process.config.ConfigLoader;
+import dev.caryatid.process.config.ProcessConfig;
+import dev.caryatid.sdk.CaryatidModule;
+import dev.caryatid.sdk.Config;
+import dev.caryatid.sdk.ConfigException;
+import dev.caryatid.sdk.MessageBus;
+import java.nio.file.Path;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A process: the modules and buses that one configuration describes. It runs once.
+ *
+ * {@snippet :
+ * Caryatid.builder().config(Path.of("example.toml")).register(Greeter.class).build().run();
+ * }
+ */
+public final class Caryatid implements AutoCloseable {
+  private final ProcessConfig config;
+  private final Plugins plugins;
+  private final Map<Class<?>, Object> services;
+  private final ClassLoader loader;
+  private @Nullable Lifecycle lifecycle;
+  private boolean closed;
+
+  private Caryatid(Builder builder) {
+    loader = builder.loader;
+    services = Map.copyOf(builder.services);
+    plugins = new Plugins(builder.modules, loader);
+    config = ProcessConfig.read(builder.source.apply(builder.environment), plugins.catalog());
+    config.warnings().forEach(warning -> Lifecycle.log.warn("{}", warning));
+  }
+
+  /** Returns a builder with an empty configuration. */
+  public static Builder builder() {
+    return new Builder();
+  }
+
+  /**
+   * Opens the buses, initialises the modules, starts their tasks and opens their ports. If any step
+   * fails, everything is closed again.
+   *
+   * @return this process, ready
+   * @throws ConfigException if a module rejects its configuration
+   * @throws ProcessException if anything else fails, or the process is closed meanwhile
+   * @throws IllegalStateException if it was started or closed before
+   */
+  public Caryatid start() {
+    Lifecycle run = begin();
+    if (!run.start()) {
+      throwProblems(run);
+      throw new ProcessException("the process was closed while it started", null);
+    }
+    return this;
+  }
+
+  /**
+   * Starts, and blocks until SIGTERM, SIGINT, {@link #close}, an interrupt or a failed task has
+   * stopped the process.
+   *
+   * @throws ConfigException if a module rejects its configuration
+   * @throws ProcessException if anything failed or was abandoned
+   */
+  public void run() {
+    run(() -> {});
+  }
+
+  /** Does what {@link #run()} does, and calls {@code onReady} on this thread after the start. */
+  public void run(Runnable onReady) {
+    Lifecycle run = begin();
+    var signals = new Signals(run::requestStop, run::awaitStopped);
+    try (signals) {
+      if (run.start()) {
+        onReady.run();
+        run.awaitStopped();
+      }
+    } finally {
+      close();
+    }
+    throwProblems(run);
+  }
+
+  /**
+   * Stops: ports stop accepting, tasks are interrupted, queued messages and requests in flight get
+   * {@code shutdown-timeout} to finish, modules close in reverse order, then buses. Returns when
+   * that is over, or at once if a module called it. It throws nothing; see {@link #problems}.
+   */
+  @Override
+  public void close() {
+    Lifecycle run;
+    synchronized (this) {
+      closed = true;
+      run = lifecycle;
+    }
+    if (run != null) {
+      run.requestStop();
+      if (!run.isOwnThread()) {
+        run.awaitStopped();
+      }
+    }
+  }
+
+  /** Returns what has failed or been abandoned so far, which is nothing after a clean stop. */
+  public synchronized List<String> problems() {
+    return lifecycle == null
+        ? List.of()
+        : lifecycle.problems().stream().map(p -> String.valueOf(p.getMessage())).toList();
+  }
+
+  /**
+   * Returns the bus, for the program around the process. In logs it is module {@code main}.
+   *
+   * @throws IllegalStateException before the start
+   */
+  public synchronized MessageBus bus() {
+    if (lifecycle == null) {
+      throw new IllegalStateException("the process has not been started");
+    }
+    return lifecycle.main.bus;
+  }
+
+  /** Returns the modules, buses and routes as lines of text for people. It connects to nothing. */
+  public String describe() {
+    return Description.of(config, plugins);
+  }
+
+  private synchronized Lifecycle begin() {
+    if (lifecycle != null || closed) {
+      throw new IllegalStateException("a process runs only once; build another");
+    }
+    lifecycle = new Lifecycle(config, plugins, services, loader);
+    return lifecycle;
+  }
+
+  private static void throwProblems(Lifecycle run) {
+    List<ProcessException> problems = run.problems();
+    if (!problems.isEmpty()) {
+      throw new ProcessException(
+          problems.stream().map(Throwable::getMessage).collect(joining("\n")),
+          problems.getFirst().getCause());
+    }
+  }
+
+  /** Collects a process's configuration and module classes. Not safe for several threads. */
+  public static final class Builder {
+    private final Map<String, ModuleClass> modules = new LinkedHashMap<>();
+    private final Map<Class<?>, Object> services = new HashMap<>();
+    private Function<Map<String, String>, Config> source = env -> ConfigLoader.parseToml("", env);
+    private Map<String, String> environment = System.getenv();
+    private ClassLoader loader = defaultLoader();
+
+    private Builder() {}
+
+    /** Reads the configuration from a TOML, YAML or JSON file, when the process is built. */
+    public Builder config(Path file) {
+      requireNonNull(file);
+      source = env -> ConfigLoader.load(file, env);
+      return this;
+    }
+
+    /** Takes the configuration from TOML text. */
+    public Builder configText(String toml) {
+      requireNonNull(toml);
+      source = env -> ConfigLoader.parseToml(toml, env);
+      return this;
+    }
+
+    /** Sets the variables that override the configuration, in place of the real environment. */
+    public Builder environment(Map<String, String> variables) {
+      environment = Map.copyOf(variables);
+      return this;
+    }
+
+    /**
+     * Lets the configuration name a module class. It runs once for each {@code [module.<id>]} table
+     * that does. Classes that {@link java.util.ServiceLoader} finds need no registering.
+     *
+     * @throws IllegalArgumentException if it has no {@link dev.caryatid.sdk.ModuleInfo} or no
+     *     constructor without arguments, or its name is taken
+     */
+    public Builder register(Class<? extends CaryatidModule> type) {
+      ModuleClass.addTo(modules, ModuleClass.of(type));
+      return this;
+    }
+
+    /**
+     * Lets the configuration name modules that {@code factory} makes, on the starting thread.
+     *
+     * @throws IllegalArgumentException if the name is taken
+     */
+    public Builder register(String name, Supplier<? extends CaryatidModule> factory) {
+      ModuleClass.addTo(
+          modules, new ModuleClass(name, "", Record.class, "a factory", factory::get));
+      return this;
+    }
+
+    /** Gives modules a service, in place of any that a provider would open. It is not closed. */
+    public <T> Builder service(Class<T> type, T instance) {
+      services.put(type, requireNonNull(instance));
+      return this;
+    }
+
+    /** Sets where modules, buses and services are found, and the modules' context class loader. */
+    public Builder classLoader(ClassLoader loader) {
+      this.loader = requireNonNull(loader);
+      return this;
+    }
+
+    /**
+     * Reads and checks the configuration, and logs its warnings. Nothing is opened yet.
+     *
+     * @throws ConfigException with every fault found
+     */
+    public Caryatid build() {
+      return new Caryatid(this);
+    }
+
+    private static ClassLoader defaultLoader() {
+      ClassLoader context = Thread.currentThread().getContextClassLoader();
+      return context != null ? context : ClassLoader.getSystemClassLoader();
+    }
+  }
+}

@@ -1,0 +1,233 @@
+package dev.caryatid.process;
+
+import dev.caryatid.process.config.ProcessConfig;
+import dev.caryatid.process.config.ProcessConfig.ModuleEntry;
+import dev.caryatid.process.routing.Link;
+import dev.caryatid.process.spi.Bus;
+import dev.caryatid.process.spi.ServiceProvider;
+import dev.caryatid.sdk.CaryatidModule;
+import dev.caryatid.sdk.ConfigException;
+import dev.caryatid.sdk.Context.Task;
+import dev.caryatid.sdk.Variant;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.Callable;
+import java.util.concurrent.CancellationException;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** One run of a process. It starts on the caller's thread, and stops on a thread of its own. */
+final class Lifecycle {
+  /** Rust publishes its message enum's default, which by convention is this. */
+  @Variant(value = "None", shape = Variant.Shape.NEWTYPE)
+  private record Started() {}
+
+  static final Logger log = LoggerFactory.getLogger("caryatid");
+
+  /** How long held messages get to themselves before tasks start and ports open. */
+  private static final long RELEASE_HEAD_START_MILLIS = 1000;
+
+  final ModuleContext main;
+
+  private final ProcessConfig config;
+  private final Plugins plugins;
+  private final Services services;
+  private final BusStack stack;
+  private final Tasks tasks;
+  private final Shutdown shutdown;
+  private final List<ProcessException> problems = new CopyOnWriteArrayList<>();
+  private final CountDownLatch startEnded = new CountDownLatch(1);
+  private final CountDownLatch stopped = new CountDownLatch(1);
+  private @Nullable Thread starter;
+  private volatile boolean stopRequested;
+
+  Lifecycle(
+      ProcessConfig config, Plugins plugins, Map<Class<?>, Object> given, ClassLoader loader) {
+    this.config = config;
+    this.plugins = plugins;
+    this.services = new Services(given, plugins.services());
+    this.stack = new BusStack(config, loader);
+    this.tasks = new Tasks(stack.deliveries, this::fail);
+    this.shutdown = new Shutdown(stack, tasks, config.shutdownTimeout(), this::report);
+    this.main = newContext("main");
+  }
+
+  /** Returns true when ready, or false if a stop came first. A failure closes all and throws. */
+  boolean start() {
+    synchronized (this) {
+      starter = Thread.currentThread();
+    }
+    RuntimeException failure = null;
+    try {
+      openServicesAndBuses();
+      List<ModuleContext> modules = config.modules().stream().map(this::init).toList();
+      goLive(modules);
+    } catch (ProcessException | ConfigException | CancellationException e) {
+      failure = e;
+    }
+    boolean cancelled;
+    synchronized (this) {
+      starter = null;
+      cancelled = stopRequested;
+    }
+    startEnded.countDown();
+    if (cancelled) {
+      Thread.interrupted();
+      awaitStopped();
+      return false;
+    }
+    if (failure != null) {
+      problems.add(new ProcessException(String.valueOf(failure.getMessage()), failure.getCause()));
+      requestStop();
+      awaitStopped();
+      throw failure;
+    }
+    return true;
+  }
+
+  private void openServicesAndBuses() {
+    for (ServiceProvider provider : plugins.services()) {
+      String name = "[" + provider.table() + "]";
+      if (config.root().has(provider.table()) && !services.has(provider.type())) {
+        step(
+            name + " failed to start",
+            () -> {
+              Object service = provider.open(config.root().getTable(provider.table()));
+              services.add(provider.type(), service);
+              if (service instanceof AutoCloseable closeable) {
+                shutdown.addService(name, closeable);
+              }
+            });
+      }
+    }
+    for (Link link : stack.routing.links()) {
+      String name = "bus " + link.entry().id();
+      step(
+          name + " failed to open",
+          () -> {
+            Bus bus = plugins.openBus(link.entry().className(), stack.contextFor(link, services));
+            link.opened(bus);
+            shutdown.addBus(name, bus);
+          });
+    }
+  }
+
+  private ModuleContext init(ModuleEntry entry) {
+    ModuleContext context = newContext(entry.id());
+    step(
+        "module " + entry.id() + " failed to initialise",
+        () -> {
+          CaryatidModule module = plugins.module(entry.className()).factory().call();
+          if (module instanceof AutoCloseable closeable) {
+            context.onStop(closeable::close);
+          }
+          module.init(context, entry.config());
+        });
+    return context;
+  }
+
+  private ModuleContext newContext(String id) {
+    var context = new ModuleContext(id, config.root(), new ModuleBus(id, stack), tasks, services);
+    shutdown.addModule(context);
+    return context;
+  }
+
+  private void goLive(List<ModuleContext> modules) {
+    String startupTopic = config.startupTopic();
+    if (startupTopic != null) {
+      step("the start-up message failed", () -> main.bus.publish(startupTopic, new Started()));
+    }
+    step(
+        "the start failed",
+        () -> {
+          Runnable release =
+              () -> stack.gate.release(e -> fail(ProcessException.of("a held message failed", e)));
+          stack.deliveries.newThread("start", release).start();
+          stack.gate.awaitOpen(RELEASE_HEAD_START_MILLIS);
+          tasks.start();
+        });
+    for (ModuleContext module : modules) {
+      for (Callable<? extends AutoCloseable> opener : module.takeOpeners()) {
+        String name = "module " + module.id();
+        step(name + " failed to open its port", () -> shutdown.addPort(name, opener.call()));
+      }
+    }
+  }
+
+  private void step(String failureText, Task step) {
+    if (stopRequested) {
+      throw new CancellationException();
+    }
+    try {
+      step.run();
+    } catch (ConfigException badConfig) {
+      throw badConfig;
+    } catch (Throwable failure) {
+      throw ProcessException.of(failureText, failure);
+    }
+  }
+
+  private void fail(ProcessException problem) {
+    report(problem);
+    requestStop();
+  }
+
+  private void report(ProcessException problem) {
+    log.error("{}", problem.getMessage(), problem.getCause());
+    problems.add(problem);
+  }
+
+  /** Begins the stop, unless it has begun, and returns at once. */
+  synchronized void requestStop() {
+    if (stopRequested) {
+      return;
+    }
+    stopRequested = true;
+    if (starter != null) {
+      starter.interrupt();
+    }
+    Thread.ofPlatform().daemon(false).name("caryatid stop").start(this::stop);
+  }
+
+  private void stop() {
+    try {
+      if (!startEnded.await(config.shutdownTimeout().toNanos(), TimeUnit.NANOSECONDS)) {
+        report(new ProcessException("the start did not end when it was interrupted", null));
+      }
+      shutdown.run();
+    } catch (InterruptedException | RuntimeException failure) {
+      report(ProcessException.of("the stop failed", failure));
+    } finally {
+      stopped.countDown();
+    }
+  }
+
+  /** Returns whether the stop would wait for the calling thread, which so must not wait for it. */
+  synchronized boolean isOwnThread() {
+    return stack.deliveries.ownsCurrentThread() || Thread.currentThread().equals(starter);
+  }
+
+  /** Waits for the stop to end. An interrupt begins the stop, and is kept for the caller. */
+  void awaitStopped() {
+    boolean interrupted = false;
+    while (stopped.getCount() > 0) {
+      try {
+        stopped.await();
+      } catch (InterruptedException e) {
+        interrupted = true;
+        requestStop();
+      }
+    }
+    if (interrupted) {
+      Thread.currentThread().interrupt();
+    }
+  }
+
+  List<ProcessException> problems() {
+    return List.copyOf(problems);
+  }
+}

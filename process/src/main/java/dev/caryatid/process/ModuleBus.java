@@ -1,0 +1,205 @@
+package dev.caryatid.process;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.caryatid.process.config.ProcessConfig.BusEntry;
+import dev.caryatid.process.correlation.CorrelationBus;
+import dev.caryatid.process.delivery.Deliveries;
+import dev.caryatid.process.delivery.Mailbox;
+import dev.caryatid.process.delivery.PulledInbox;
+import dev.caryatid.process.delivery.Receiver;
+import dev.caryatid.process.delivery.SubscriberLoop;
+import dev.caryatid.process.delivery.WorkerPool;
+import dev.caryatid.process.routing.Link;
+import dev.caryatid.process.routing.RoutingBus;
+import dev.caryatid.process.spi.Bus.Registration;
+import dev.caryatid.process.spi.Envelope;
+import dev.caryatid.process.spi.Patience;
+import dev.caryatid.sdk.BusException;
+import dev.caryatid.sdk.BusOptions;
+import dev.caryatid.sdk.Inbox;
+import dev.caryatid.sdk.MessageBus;
+import dev.caryatid.sdk.Subscription;
+import java.time.Duration;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Supplier;
+import java.util.function.ToIntFunction;
+
+/** The bus as one module sees it. It puts the module's name to its calls and owns its receivers. */
+final class ModuleBus implements MessageBus {
+  private static final Duration FLUSH_TIMEOUT = Duration.ofSeconds(30);
+
+  /**
+   * How many messages a module's interrupted threads may still publish in a stop: enough to pass on
+   * results and say goodbye, yet an end to a loop that never waits and so never sees its interrupt.
+   */
+  private static final int LAST_WORDS = 1024;
+
+  private final String module;
+  private final Patience endless;
+  private final StartGate gate;
+  private final RoutingBus routing;
+  private final CorrelationBus correlation;
+  private final Deliveries deliveries;
+  private final Set<Receiver> receivers = ConcurrentHashMap.newKeySet();
+  private final AtomicInteger lastWords = new AtomicInteger();
+  private volatile boolean closed;
+
+  ModuleBus(String module, BusStack stack) {
+    this.module = module;
+    this.endless = Patience.endless("module " + module);
+    this.gate = stack.gate;
+    this.routing = stack.routing;
+    this.correlation = stack.correlation;
+    this.deliveries = stack.deliveries;
+  }
+
+  @Override
+  public void publish(String topic, Object message) {
+    publish(topic, message, endless);
+  }
+
+  @Override
+  public void publish(String topic, Object message, BusOptions options) {
+    publish(topic, message, options.timeout().map(endless::upTo).orElse(endless));
+  }
+
+  private void publish(String topic, Object message, Patience patience) {
+    var envelope = new Envelope(topic, requireNonNull(message, "a message cannot be null"));
+    if (deliveries.isStopping()) {
+      checkMayPublishInStop();
+    }
+    if (gate.isOpen() || !hold(envelope)) {
+      routing.publish(envelope, patience);
+    }
+  }
+
+  /** Tells the publisher now of whatever would make the message fail later. */
+  private boolean hold(Envelope envelope) {
+    if (!routing.route(envelope.topic()).remotes().isEmpty()) {
+      routing.encode(envelope.body());
+    }
+    return gate.hold(() -> routing.publish(envelope, endless));
+  }
+
+  private void checkMayPublishInStop() {
+    checkOpen();
+    if (Thread.currentThread().isInterrupted() && lastWords.incrementAndGet() > LAST_WORDS) {
+      throw new BusException("the process is stopping", new InterruptedException());
+    }
+  }
+
+  @Override
+  public <T> Subscription subscribe(
+      String pattern, Class<T> type, BusOptions options, Subscriber<? super T> subscriber) {
+    List<Link> links = routing.linksFor(pattern, true);
+    return feed(
+        new SubscriberLoop<>(
+            deliveries,
+            module,
+            pattern,
+            queueSize(options, links),
+            options,
+            requireNonNull(type),
+            requireNonNull(subscriber)),
+        links);
+  }
+
+  @Override
+  public <T> Inbox<T> inbox(String pattern, Class<T> type, BusOptions options) {
+    List<Link> links = routing.linksFor(pattern, true);
+    return feed(
+        new PulledInbox<>(
+            deliveries, module, pattern, queueSize(options, links), options, requireNonNull(type)),
+        links);
+  }
+
+  @Override
+  public <T> Subscription handle(
+      String pattern, Class<T> type, BusOptions options, Handler<? super T> handler) {
+    List<Link> links = routing.linksFor(pattern, false);
+    var limits =
+        new WorkerPool.Limits(
+            largest(links, BusEntry::workers),
+            largest(links, BusEntry::maxInFlight),
+            queueSize(options, links));
+    WorkerPool<T> pool =
+        new WorkerPool<>(
+            deliveries, module, pattern, limits, requireNonNull(type), requireNonNull(handler));
+    return attach(pool, () -> routing.handle(pool, links));
+  }
+
+  private <M extends Mailbox> M feed(M mailbox, List<Link> links) {
+    return attach(mailbox, () -> routing.subscribe(mailbox, links));
+  }
+
+  private <R extends Receiver> R attach(R receiver, Supplier<Registration> register) {
+    checkOpen();
+    deliveries.activities().add(receiver);
+    try {
+      Registration registration = register.get();
+      receivers.add(receiver);
+      receiver.onClose(
+          () -> {
+            if (receivers.remove(receiver)) {
+              registration.cancel();
+            }
+          });
+      checkOpen();
+    } catch (RuntimeException failure) {
+      receiver.close();
+      throw failure;
+    }
+    return receiver;
+  }
+
+  private static int queueSize(BusOptions options, List<Link> links) {
+    return options.queueSize().orElse(largest(links, BusEntry::queueSize));
+  }
+
+  private static int largest(List<Link> links, ToIntFunction<BusEntry> setting) {
+    int largest = 0;
+    for (Link link : links) {
+      largest = Math.max(largest, setting.applyAsInt(link.entry()));
+    }
+    return largest;
+  }
+
+  @Override
+  public <R> R request(String topic, Object message, Class<R> replyType, BusOptions options) {
+    return correlation.request(topic, requireNonNull(message), replyType, options);
+  }
+
+  @Override
+  public <R> CompletableFuture<R> requestAsync(
+      String topic, Object message, Class<R> replyType, BusOptions options) {
+    return correlation.requestAsync(topic, requireNonNull(message), replyType, options);
+  }
+
+  @Override
+  public void flush(BusOptions options) {
+    checkOpen();
+    routing.flush(options.timeout().orElse(FLUSH_TIMEOUT));
+  }
+
+  private void checkOpen() {
+    if (closed) {
+      throw new BusException("module " + module + " has stopped");
+    }
+  }
+
+  /** Closes the module's subscriptions and handlers. It can still send. */
+  void closeReceivers() {
+    receivers.forEach(Receiver::close);
+  }
+
+  /** Refuses every later publish and subscription. */
+  void close() {
+    closed = true;
+    closeReceivers();
+  }
+}

@@ -1,0 +1,39 @@
+package dev.caryatid.process;
+
+import dev.caryatid.process.spi.ServiceProvider;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+
+/** The services of one process, by the type that modules ask for. */
+final class Services {
+  private final Map<Class<?>, Object> instances;
+  private final List<ServiceProvider> providers;
+
+  Services(Map<Class<?>, Object> given, List<ServiceProvider> providers) {
+    this.instances = new ConcurrentHashMap<>(given);
+    this.providers = providers;
+  }
+
+  boolean has(Class<?> type) {
+    return instances.containsKey(type);
+  }
+
+  void add(Class<?> type, Object instance) {
+    instances.put(type, instance);
+  }
+
+  <T> T get(Class<T> type) {
+    Object instance = instances.get(type);
+    if (instance != null) {
+      return type.cast(instance);
+    }
+    String remedy =
+        providers.stream()
+            .filter(provider -> provider.type().equals(type))
+            .map(provider -> "add a [" + provider.table() + "] table to the configuration")
+            .findFirst()
+            .orElse("put its provider on the class path, or give it to Caryatid.Builder.service");
+    throw new IllegalStateException("there is no " + type.getSimpleName() + " service; " + remedy);
+  }
+}

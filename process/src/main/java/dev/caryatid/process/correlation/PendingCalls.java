@@ -1,0 +1,98 @@
+package dev.caryatid.process.correlation;
+
+import static dev.caryatid.process.topic.Topics.quote;
+
+import dev.caryatid.process.delivery.Activity;
+import dev.caryatid.sdk.BusException;
+import dev.caryatid.sdk.OverloadedException;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.LongAdder;
+import java.util.concurrent.locks.LockSupport;
+
+/**
+ * The requests that await an answer, and their timeouts. A timer for each would cost more than an
+ * in-memory request does, so one thread looks them over every 10 ms, and sleeps while there are
+ * none. It is a platform thread, so that busy modules cannot delay it.
+ */
+final class PendingCalls implements Activity {
+  private static final int LIMIT = 65_536;
+  private static final long TICK = TimeUnit.MILLISECONDS.toNanos(10);
+
+  private final Set<Call> calls = ConcurrentHashMap.newKeySet();
+  private final LongAdder added = new LongAdder();
+  private final Thread timer =
+      Thread.ofPlatform().daemon().name("caryatid timeouts").unstarted(this::watch);
+  private volatile boolean timerAsleep;
+  private volatile boolean closed;
+
+  void start() {
+    timer.start();
+  }
+
+  void add(Call call) {
+    if (calls.size() >= LIMIT) {
+      throw new OverloadedException("this process has " + LIMIT + " requests outstanding");
+    }
+    added.increment();
+    calls.add(call);
+    if (closed) {
+      remove(call);
+      throw new BusException("the process has stopped");
+    }
+    if (timerAsleep) {
+      LockSupport.unpark(timer);
+    }
+  }
+
+  void remove(Call call) {
+    calls.remove(call);
+  }
+
+  private void watch() {
+    long seen = 0;
+    while (!closed) {
+      long now = System.nanoTime();
+      calls.forEach(call -> call.failIfLate(now));
+      long count = added.sum();
+      // Only after a whole quiet tick, or a caller of one request at a time would wake it for each.
+      timerAsleep = count == seen;
+      seen = count;
+      if (timerAsleep && !calls.iterator().hasNext()) {
+        LockSupport.park(this);
+      }
+      timerAsleep = false;
+      LockSupport.parkNanos(this, TICK);
+    }
+  }
+
+  void close() {
+    closed = true;
+    LockSupport.unpark(timer);
+    abandon();
+  }
+
+  @Override
+  public boolean isIdle() {
+    return calls.isEmpty();
+  }
+
+  @Override
+  public long progress() {
+    return added.sum();
+  }
+
+  @Override
+  public String unfinished() {
+    String example = calls.stream().findAny().map(call -> quote(call.topic())).orElse("a topic");
+    return calls.size() + " requests had no answer yet, among them one on " + example;
+  }
+
+  @Override
+  public void abandon() {
+    for (Call call : calls) {
+      call.fail(new BusException("the process stopped before a reply on " + quote(call.topic())));
+    }
+  }
+}

@@ -1,0 +1,88 @@
+package dev.caryatid.process.delivery;
+
+import dev.caryatid.process.codec.Codec;
+import dev.caryatid.process.spi.Encoded;
+import dev.caryatid.process.spi.Envelope;
+import java.util.Collection;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.BiConsumer;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** What the subscriptions and handlers of one process share. */
+public final class Deliveries {
+  static final Logger log = LoggerFactory.getLogger("caryatid.bus");
+
+  private final Thread.UncaughtExceptionHandler lastResort =
+      new Thread.UncaughtExceptionHandler() {
+        @Override
+        public void uncaughtException(Thread thread, Throwable failure) {
+          log.error("thread {} died", thread.getName(), failure);
+        }
+      };
+
+  private final Set<Activity> activities = ConcurrentHashMap.newKeySet();
+  private final Codec codec;
+  private final ClassLoader loader;
+  private volatile boolean stopping;
+
+  final WaitGraph waits = new WaitGraph();
+  final DeadLetters deadLetters;
+
+  /**
+   * Creates the shared state.
+   *
+   * @param publish sends a dead letter on behalf of the named module
+   */
+  public Deliveries(
+      Codec codec,
+      ClassLoader loader,
+      @Nullable String deadLetterTopic,
+      BiConsumer<String, Envelope> publish) {
+    this.codec = codec;
+    this.loader = loader;
+    this.deadLetters = new DeadLetters(deadLetterTopic, codec, publish);
+  }
+
+  /** Returns a body as the type a receiver asked for, or null if it is another variant. */
+  public <T> @Nullable T read(Object body, Class<T> type) {
+    if (body instanceof Encoded encoded) {
+      return codec.decode(encoded.cbor(), type);
+    }
+    return type.isInstance(body) ? type.cast(body) : codec.convert(body, type);
+  }
+
+  /** Returns an unstarted virtual thread that belongs to the process. */
+  public Thread newThread(String name, Runnable work) {
+    Thread thread =
+        Thread.ofVirtual()
+            .name(name)
+            .inheritInheritableThreadLocals(false)
+            .uncaughtExceptionHandler(lastResort)
+            .unstarted(work);
+    thread.setContextClassLoader(loader);
+    return thread;
+  }
+
+  /** Returns whether the caller runs on a thread from {@link #newThread}. */
+  public boolean ownsCurrentThread() {
+    return lastResort.equals(Thread.currentThread().getUncaughtExceptionHandler());
+  }
+
+  /** Returns the live, changeable set of what a stop waits for. */
+  public Collection<Activity> activities() {
+    return activities;
+  }
+
+  /** Records that the stop has begun, so that an interrupt is taken as its signal. */
+  public void beginStop() {
+    stopping = true;
+  }
+
+  /** Returns whether the stop has begun. */
+  public boolean isStopping() {
+    return stopping;
+  }
+}

@@ -1,0 +1,161 @@
+package dev.caryatid.process.delivery;
+
+import dev.caryatid.process.spi.Envelope;
+import dev.caryatid.sdk.BusException;
+import dev.caryatid.sdk.BusOptions;
+import dev.caryatid.sdk.Delivery;
+import dev.caryatid.sdk.Inbox;
+import java.time.Duration;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
+import java.util.concurrent.locks.ReentrantLock;
+import org.jspecify.annotations.Nullable;
+
+/** A mailbox whose consumer is whichever thread holds its read lock. */
+public final class PulledInbox<T> extends Mailbox implements Inbox<T> {
+  private final Class<T> type;
+  private final ReentrantLock reading = new ReentrantLock();
+  private volatile @Nullable Thread reader;
+  private volatile boolean manyReaders;
+
+  /** The reader whose interrupt is put off until the queue is empty. */
+  private volatile @Nullable Thread owedInterrupt;
+
+  /** Creates an inbox that no bus feeds yet. */
+  public PulledInbox(
+      Deliveries deliveries,
+      String module,
+      String pattern,
+      int queueSize,
+      BusOptions options,
+      Class<T> type) {
+    super(deliveries, module, pattern, queueSize, options);
+    this.type = type;
+  }
+
+  @Override
+  public Delivery<T> read() throws InterruptedException {
+    return Objects.requireNonNull(next(Long.MAX_VALUE));
+  }
+
+  @Override
+  public Optional<Delivery<T>> read(Duration timeout) throws InterruptedException {
+    return Optional.ofNullable(next(Math.max(0, TimeUnit.NANOSECONDS.convert(timeout))));
+  }
+
+  private @Nullable Delivery<T> next(long nanos) throws InterruptedException {
+    long deadline = System.nanoTime() + nanos;
+    while (true) {
+      Envelope envelope = take(deadline);
+      if (envelope == null) {
+        return null;
+      }
+      try {
+        T message = deliveries.read(envelope.body(), type);
+        envelope.done();
+        if (message != null) {
+          return new Delivery<>(envelope.topic(), message);
+        }
+      } catch (RuntimeException misfit) {
+        fail(envelope, misfit);
+      }
+    }
+  }
+
+  private @Nullable Envelope take(long deadline) throws InterruptedException {
+    if (!reading.tryLock()
+        && !reading.tryLock(deadline - System.nanoTime(), TimeUnit.NANOSECONDS)) {
+      return null;
+    }
+    try {
+      Thread current = Thread.currentThread();
+      if (!current.equals(reader)) {
+        manyReaders |= reader != null;
+        reader = current;
+      }
+      while (true) {
+        if (Thread.interrupted()) {
+          if (!deliveries.isStopping() || owedInterrupt != null) {
+            throw new InterruptedException();
+          }
+          owedInterrupt = current;
+        }
+        Envelope envelope = isClosed() ? null : queue.poll();
+        if (envelope != null) {
+          return envelope;
+        }
+        if (current.equals(owedInterrupt)) {
+          owedInterrupt = null;
+          throw new InterruptedException();
+        }
+        if (isClosed()) {
+          throw new BusException(this + " is closed");
+        }
+        long remaining = deadline - System.nanoTime();
+        if (remaining <= 0) {
+          return null;
+        }
+        if (queue.fallAsleep()) {
+          LockSupport.parkNanos(this, remaining);
+        }
+      }
+    } finally {
+      reading.unlock();
+    }
+  }
+
+  @Override
+  void wakeConsumer() {
+    if (reading.isLocked()) {
+      LockSupport.unpark(reader);
+    }
+  }
+
+  @Override
+  void closed() {
+    queue.wakeFirstInLine();
+    wakeConsumer();
+    reading.lock();
+    try {
+      retire();
+    } finally {
+      reading.unlock();
+    }
+    Thread owed = owedInterrupt;
+    if (owed != null) {
+      owed.interrupt();
+    }
+  }
+
+  @Override
+  @Nullable Thread consumer() {
+    return manyReaders ? null : reader;
+  }
+
+  @Override
+  String kind() {
+    return "inbox";
+  }
+
+  @Override
+  public boolean isIdle() {
+    return queue.size() == 0;
+  }
+
+  @Override
+  public boolean needsTask() {
+    return !isClosed();
+  }
+
+  @Override
+  public String unfinished() {
+    return this + " had " + queue.size() + " unread messages";
+  }
+
+  @Override
+  public void abandon() {
+    close();
+  }
+}

@@ -1,0 +1,109 @@
+package dev.caryatid.process.delivery;
+
+import static dev.caryatid.process.delivery.Deliveries.log;
+import static dev.caryatid.process.topic.Topics.quote;
+
+import dev.caryatid.process.topic.Topics;
+import dev.caryatid.sdk.BusException;
+import dev.caryatid.sdk.Subscription;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicLong;
+
+/** What subscribers, inboxes and handlers have in common: a name, counts, and closing once. */
+public abstract class Receiver implements Subscription, Activity {
+  private static final int MAX_LOGGED_PER_SECOND = 20;
+  private static final int MAX_ERROR_LENGTH = 1000;
+
+  final Deliveries deliveries;
+  final String module;
+
+  private final String pattern;
+  private final AtomicBoolean closed = new AtomicBoolean();
+  private final AtomicLong failed = new AtomicLong();
+  private final AtomicLong dropped = new AtomicLong();
+  private volatile Runnable detach = () -> {};
+  private long logSecond;
+  private int loggedThisSecond;
+
+  Receiver(Deliveries deliveries, String module, String pattern) {
+    this.deliveries = deliveries;
+    this.module = module;
+    this.pattern = pattern;
+  }
+
+  /** Sets what takes this off its buses when it closes; it may be run twice. */
+  public final void onClose(Runnable detach) {
+    this.detach = detach;
+    if (isClosed()) {
+      detach.run();
+    }
+  }
+
+  @Override
+  public final void close() {
+    if (closed.compareAndSet(false, true)) {
+      detach.run();
+      closed();
+    }
+  }
+
+  /** Called once, after the receiver has left its buses. */
+  abstract void closed();
+
+  final boolean isClosed() {
+    return closed.get();
+  }
+
+  /** Returns the pattern it receives. */
+  public final String pattern() {
+    return pattern;
+  }
+
+  @Override
+  public final long failed() {
+    return failed.get();
+  }
+
+  @Override
+  public final long dropped() {
+    return dropped.get();
+  }
+
+  final void countDropped() {
+    dropped.incrementAndGet();
+  }
+
+  /** Counts and logs a failure, and returns a line that describes it. */
+  final String reportFailure(String topic, Throwable failure) {
+    // The bus's own failures say all there is to say; a module's need their type and stack.
+    boolean ours = failure instanceof BusException;
+    String error =
+        Topics.escape(
+            ours ? String.valueOf(failure.getMessage()) : failure.toString(), MAX_ERROR_LENGTH);
+    long count = failed.incrementAndGet();
+    if (mayLog()) {
+      log.atWarn()
+          .setCause(ours ? null : failure)
+          .log("{} failed on {} (failure {}): {}", this, quote(topic), count, error);
+    }
+    return error;
+  }
+
+  private synchronized boolean mayLog() {
+    long second = TimeUnit.NANOSECONDS.toSeconds(System.nanoTime());
+    if (second != logSecond) {
+      logSecond = second;
+      loggedThisSecond = 0;
+    }
+    return ++loggedThisSecond <= MAX_LOGGED_PER_SECOND;
+  }
+
+  /** Returns "subscriber", "inbox" or "handler". */
+  abstract String kind();
+
+  @Override
+  public final String toString() {
+    return "module " + module + "'s " + kind() + " of " + quote(pattern);
+  }
+}

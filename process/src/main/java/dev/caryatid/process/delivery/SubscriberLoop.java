@@ -1,0 +1,165 @@
+package dev.caryatid.process.delivery;
+
+import dev.caryatid.process.spi.Envelope;
+import dev.caryatid.process.spi.Receipt;
+import dev.caryatid.sdk.BusOptions;
+import dev.caryatid.sdk.MessageBus.Subscriber;
+import dev.caryatid.sdk.MessageFormatException;
+import java.time.Duration;
+import java.util.concurrent.locks.LockSupport;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Calls a subscriber with the messages of its mailbox, on a virtual thread that starts with the
+ * first message and is parked whenever the queue is empty.
+ */
+public final class SubscriberLoop<T> extends Mailbox {
+  /** Virtual threads are not preempted, so a busy loop gives up its carrier between batches. */
+  private static final int BATCH = 1024;
+
+  private final Class<T> type;
+  private final Subscriber<? super T> subscriber;
+  private volatile @Nullable Thread thread;
+
+  /** Creates a subscription that no bus feeds yet. */
+  public SubscriberLoop(
+      Deliveries deliveries,
+      String module,
+      String pattern,
+      int queueSize,
+      BusOptions options,
+      Class<T> type,
+      Subscriber<? super T> subscriber) {
+    super(deliveries, module, pattern, queueSize, options);
+    this.type = type;
+    this.subscriber = subscriber;
+  }
+
+  @Override
+  void wakeConsumer() {
+    Thread running = thread;
+    if (running != null) {
+      LockSupport.unpark(running);
+    } else if (isClosed()) {
+      retire();
+    } else {
+      running = deliveries.newThread(module + " subscriber", this::consume);
+      thread = running;
+      running.start();
+    }
+  }
+
+  @SuppressWarnings("ThreadPriorityCheck") // The yield is for fairness; nothing relies on it.
+  private void consume() {
+    while (!isClosed()) {
+      if (drainBatch()) {
+        Thread.yield();
+      } else if (queue.fallAsleep()) {
+        while (queue.isAsleep() && !isClosed()) {
+          Thread.interrupted();
+          LockSupport.park(this);
+        }
+      }
+    }
+    retire();
+  }
+
+  /** Returns whether the batch was full. */
+  private boolean drainBatch() {
+    for (int i = 0; i < BATCH; i++) {
+      Envelope envelope = isClosed() ? null : queue.poll();
+      if (envelope == null) {
+        return false;
+      }
+      deliver(envelope);
+    }
+    return true;
+  }
+
+  private void deliver(Envelope envelope) {
+    T message;
+    try {
+      message = deliveries.read(envelope.body(), type);
+    } catch (MessageFormatException misfit) {
+      fail(envelope, misfit);
+      return;
+    } catch (Throwable failure) {
+      fail(envelope, new MessageFormatException("cannot read the message: " + failure, failure));
+      return;
+    }
+    if (message == null) {
+      envelope.done();
+      return;
+    }
+    for (int attempts = 1; ; attempts++) {
+      try {
+        // An interrupt that one call leaves behind must not spoil the next.
+        Thread.interrupted();
+        subscriber.onMessage(envelope.topic(), message);
+        break;
+      } catch (Throwable failure) {
+        Thread.interrupted();
+        if (!awaitRetry(envelope, attempts, failure)) {
+          return;
+        }
+      }
+    }
+    envelope.done();
+  }
+
+  /** Pauses and returns true if the bus wants another attempt; otherwise settles the delivery. */
+  private boolean awaitRetry(Envelope envelope, int attempts, Throwable failure) {
+    Receipt receipt = envelope.receipt();
+    Duration pause = receipt == null ? null : receipt.retryAfter(attempts);
+    if (pause == null) {
+      fail(envelope, failure);
+      return false;
+    }
+    long until = System.nanoTime() + pause.toNanos();
+    while (!isClosed() && until - System.nanoTime() > 0) {
+      Thread.interrupted();
+      LockSupport.parkNanos(this, until - System.nanoTime());
+    }
+    if (isClosed()) {
+      giveBack(envelope);
+      return false;
+    }
+    return true;
+  }
+
+  @Override
+  void closed() {
+    queue.wakeFirstInLine();
+    queue.wake();
+    LockSupport.unpark(thread);
+  }
+
+  @Override
+  @Nullable Thread consumer() {
+    return thread;
+  }
+
+  @Override
+  String kind() {
+    return "subscriber";
+  }
+
+  @Override
+  public boolean isIdle() {
+    return queue.isAsleep() && queue.size() == 0;
+  }
+
+  @Override
+  public String unfinished() {
+    return this + " was still running, with " + queue.size() + " more messages queued";
+  }
+
+  @Override
+  public void abandon() {
+    close();
+    Thread running = thread;
+    if (running != null) {
+      running.interrupt();
+    }
+  }
+}

@@ -1,0 +1,244 @@
+package dev.caryatid.process.delivery;
+
+import static dev.caryatid.process.topic.Topics.quote;
+
+import dev.caryatid.process.spi.Request;
+import dev.caryatid.process.spi.Responder;
+import dev.caryatid.sdk.BusException;
+import dev.caryatid.sdk.HandlerFailedException;
+import dev.caryatid.sdk.MessageBus.Handler;
+import dev.caryatid.sdk.MessageFormatException;
+import dev.caryatid.sdk.NoHandlerException;
+import dev.caryatid.sdk.OverloadedException;
+import dev.caryatid.sdk.RequestTimeoutException;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Deque;
+import java.util.List;
+import java.util.concurrent.locks.LockSupport;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Runs one handler's requests. A request goes to a parked worker, else to a new one, else into a
+ * bounded queue. Unlike in a thread pool executor, the queue comes last, so a handler that blocks
+ * or asks itself a question holds nobody up. The lock is never held across a call to other code.
+ */
+public final class WorkerPool<T> extends Receiver implements Responder {
+  /**
+   * A pool's bounds.
+   *
+   * @param workers how many idle threads are kept
+   * @param maxInFlight how many requests run at once
+   * @param queueSize how many more may wait
+   */
+  public record Limits(int workers, int maxInFlight, int queueSize) {}
+
+  private final Class<T> type;
+  private final Handler<? super T> handler;
+  private final Limits limits;
+  private final String threadName;
+  private final Object lock = new Object();
+  private final Deque<Worker> parked = new ArrayDeque<>(0);
+  private final Deque<Request> waiting = new ArrayDeque<>(0);
+  private int running;
+  private long accepted;
+
+  /** Creates a handler that no bus feeds yet. */
+  public WorkerPool(
+      Deliveries deliveries,
+      String module,
+      String pattern,
+      Limits limits,
+      Class<T> type,
+      Handler<? super T> handler) {
+    super(deliveries, module, pattern);
+    this.limits = limits;
+    this.type = type;
+    this.handler = handler;
+    this.threadName = module + " handler";
+  }
+
+  @Override
+  public void accept(Request request) {
+    Worker worker = null;
+    boolean open;
+    boolean admitted;
+    synchronized (lock) {
+      open = !isClosed();
+      admitted = open && running < limits.maxInFlight;
+      accepted++;
+      if (admitted) {
+        running++;
+        worker = parked.pollFirst();
+        if (worker != null) {
+          worker.request = request;
+        }
+      } else if (open && waiting.size() < limits.queueSize) {
+        waiting.addLast(request);
+        return;
+      }
+    }
+    if (worker != null) {
+      LockSupport.unpark(worker.thread);
+    } else if (admitted) {
+      new Worker(this, request).thread.start();
+    } else if (open) {
+      countDropped();
+      request.fail(
+          new OverloadedException(
+              "%s is running %d requests and has %d waiting"
+                  .formatted(this, limits.maxInFlight, limits.queueSize)));
+    } else {
+      request.fail(new NoHandlerException("no handler for " + quote(request.topic())));
+    }
+  }
+
+  /** Returns how many requests are running or waiting. */
+  public int load() {
+    synchronized (lock) {
+      return running + waiting.size();
+    }
+  }
+
+  private void work(Worker worker) {
+    deliveries.waits.workers.put(worker.thread, worker);
+    try {
+      for (Request request = worker.request; request != null; request = next(worker)) {
+        answer(request);
+      }
+    } finally {
+      deliveries.waits.workers.remove(worker.thread);
+      retireIfDone();
+    }
+  }
+
+  /** Returns the worker's next request, or null if it is no longer needed. */
+  private @Nullable Request next(Worker worker) {
+    synchronized (lock) {
+      Request queued = waiting.pollFirst();
+      worker.request = queued;
+      if (queued != null) {
+        return queued;
+      }
+      running--;
+      if (isClosed() || parked.size() >= limits.workers) {
+        return null;
+      }
+      parked.addFirst(worker);
+    }
+    while (worker.request == null && !worker.dismissed) {
+      Thread.interrupted();
+      LockSupport.park(this);
+    }
+    return worker.request;
+  }
+
+  private void answer(Request request) {
+    if (request.remainingNanos() <= 0) {
+      request.fail(
+          new RequestTimeoutException(
+              "the request on %s timed out waiting for %s"
+                  .formatted(quote(request.topic()), this)));
+      return;
+    }
+    try {
+      Object reply = call(request);
+      Thread.interrupted();
+      request.reply(reply);
+    } catch (Throwable failure) {
+      Thread.interrupted();
+      String error = reportFailure(request.topic(), failure);
+      request.fail(
+          new HandlerFailedException(
+              "%s failed on %s: %s".formatted(this, quote(request.topic()), error), failure));
+    }
+  }
+
+  private Object call(Request request) throws Exception {
+    T message = deliveries.read(request.body(), type);
+    if (message == null) {
+      throw new MessageFormatException("the request is not the variant " + type.getSimpleName());
+    }
+    Object reply = handler.onRequest(request.topic(), message);
+    if (reply == null) {
+      throw new BusException("it returned null instead of a reply");
+    }
+    return reply;
+  }
+
+  @Override
+  void closed() {
+    List<Worker> idle;
+    synchronized (lock) {
+      idle = new ArrayList<>(parked);
+      parked.clear();
+    }
+    for (Worker worker : idle) {
+      worker.dismissed = true;
+      LockSupport.unpark(worker.thread);
+    }
+    retireIfDone();
+  }
+
+  private void retireIfDone() {
+    if (isClosed() && isIdle()) {
+      deliveries.activities().remove(this);
+    }
+  }
+
+  @Override
+  String kind() {
+    return "handler";
+  }
+
+  @Override
+  public boolean isIdle() {
+    return load() == 0;
+  }
+
+  @Override
+  public long progress() {
+    synchronized (lock) {
+      return accepted;
+    }
+  }
+
+  @Override
+  public String unfinished() {
+    return this + " had " + load() + " requests unanswered";
+  }
+
+  @Override
+  public void abandon() {
+    close();
+    List<Request> unstarted;
+    synchronized (lock) {
+      unstarted = new ArrayList<>(waiting);
+      waiting.clear();
+    }
+    unstarted.forEach(request -> request.fail(new BusException(this + " stopped first")));
+    for (Worker worker : deliveries.waits.workers.values()) {
+      if (equals(worker.pool())) {
+        worker.thread.interrupt();
+      }
+    }
+  }
+
+  /** One thread of a pool. */
+  static final class Worker {
+    private final WorkerPool<?> pool;
+    private final Thread thread;
+    private volatile boolean dismissed;
+    volatile @Nullable Request request;
+
+    private Worker(WorkerPool<?> pool, Request first) {
+      this.pool = pool;
+      this.request = first;
+      this.thread = pool.deliveries.newThread(pool.threadName, () -> pool.work(this));
+    }
+
+    WorkerPool<?> pool() {
+      return pool;
+    }
+  }
+}

@@ -1,0 +1,140 @@
+package dev.caryatid.process.memory;
+
+import dev.caryatid.process.spi.Bus;
+import dev.caryatid.process.spi.BusContext;
+import dev.caryatid.process.spi.Envelope;
+import dev.caryatid.process.spi.OutgoingRequest;
+import dev.caryatid.process.spi.Patience;
+import dev.caryatid.process.spi.Request;
+import dev.caryatid.process.spi.Responder;
+import dev.caryatid.process.spi.Sink;
+import dev.caryatid.process.topic.TopicCache;
+import dev.caryatid.process.topic.TopicTrie;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CopyOnWriteArrayList;
+
+/**
+ * Puts each message straight into its subscriptions' queues, on the publisher's thread. Nothing is
+ * copied or encoded, and there is no dispatcher in between.
+ */
+public final class InMemoryBus implements Bus {
+  /** The bus's class in a config file. */
+  public static final String NAME = "in-memory";
+
+  private record GroupKey(String pattern, String name) {}
+
+  private record Watchers(Audience ofRequest, Audience ofResponse) {}
+
+  private final BusContext context;
+  private final TopicTrie<List<Sink>> sinks = new TopicTrie<>();
+  private final Map<GroupKey, Group> groups = new HashMap<>();
+  private final TopicCache<Audience> audiences = new TopicCache<>(this::audienceOf);
+  private final TopicCache<Watchers> watchers = new TopicCache<>(this::watchersOf);
+
+  /** Creates a bus without subscriptions. */
+  public InMemoryBus(BusContext context) {
+    this.context = context;
+  }
+
+  @Override
+  public void publish(Envelope envelope, Patience patience) {
+    audiences.get(envelope.topic()).put(envelope, patience);
+  }
+
+  @Override
+  public void request(OutgoingRequest request) {
+    Watchers watching = watchers.get(request.topic());
+    if (watching.ofRequest.isEmpty() && watching.ofResponse.isEmpty()) {
+      dispatch(request, request);
+    } else {
+      var watched = new WatchedRequest(request, context.dialect(), watching.ofResponse);
+      watched.showTo(watching.ofRequest, () -> dispatch(request, watched));
+    }
+  }
+
+  private void dispatch(OutgoingRequest request, Request forHandler) {
+    Responder handler = context.handlerFor(request.topic());
+    if (handler == null) {
+      request.noHandler();
+    } else {
+      handler.accept(forHandler);
+    }
+  }
+
+  @Override
+  public synchronized Registration subscribe(Sink sink) {
+    String name = sink.group();
+    if (name == null) {
+      add(sink);
+      return () -> remove(sink);
+    }
+    var key = new GroupKey(sink.pattern(), name);
+    Group group = groups.computeIfAbsent(key, unused -> new Group(sink.pattern(), name));
+    if (group.join(sink)) {
+      add(group);
+    }
+    return () -> leave(key, group, sink);
+  }
+
+  private synchronized void leave(GroupKey key, Group group, Sink member) {
+    if (group.leave(member)) {
+      groups.remove(key);
+      remove(group);
+    }
+  }
+
+  private void add(Sink sink) {
+    List<Sink> alike = sinks.get(sink.pattern());
+    if (alike == null) {
+      alike = new CopyOnWriteArrayList<>();
+      sinks.put(sink.pattern(), alike);
+    }
+    alike.add(sink);
+    forget();
+  }
+
+  private synchronized void remove(Sink sink) {
+    List<Sink> alike = sinks.get(sink.pattern());
+    if (alike != null && alike.remove(sink) && alike.isEmpty()) {
+      sinks.remove(sink.pattern());
+    }
+    forget();
+  }
+
+  private void forget() {
+    audiences.invalidate();
+    watchers.invalidate();
+  }
+
+  private Audience audienceOf(String topic) {
+    List<Sink> matching = new ArrayList<>();
+    for (List<Sink> alike : sinks.match(topic)) {
+      matching.addAll(alike);
+    }
+    return Audience.of(matching);
+  }
+
+  /** A star stands for the id: as a word of a topic it matches wildcards alone. */
+  private Watchers watchersOf(String topic) {
+    return new Watchers(
+        audienceOf(context.dialect().requestTopic(topic, "*")),
+        audienceOf(context.dialect().responseTopic(topic, "*")));
+  }
+
+  /** Has nothing to record, as requests look their handler up in the process's own table. */
+  @Override
+  public Registration handle(String pattern) {
+    return () -> {};
+  }
+
+  /** Has nothing to wait for, as a publish returns only once its message is queued. */
+  @Override
+  public void flush(Duration timeout) {}
+
+  @Override
+  public void close() {}
+}

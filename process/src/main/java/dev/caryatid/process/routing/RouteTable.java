@@ -1,0 +1,61 @@
+package dev.caryatid.process.routing;
+
+import static dev.caryatid.process.topic.Topics.quote;
+
+import dev.caryatid.process.topic.TopicCache;
+import dev.caryatid.process.topic.TopicTrie;
+import dev.caryatid.process.topic.Topics;
+import dev.caryatid.sdk.BusException;
+import java.util.Collections;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** Finds the first route that matches a topic. */
+final class RouteTable {
+  private final List<Route> routes;
+  private final TopicTrie<Integer> positions = new TopicTrie<>();
+  private final TopicCache<Route> outgoing = new TopicCache<>(this::checkAndFind);
+  private final TopicCache<Optional<Route>> incoming = new TopicCache<>(this::find);
+
+  RouteTable(List<Route> routes) {
+    this.routes = routes;
+    for (int i = routes.size() - 1; i >= 0; i--) {
+      positions.put(routes.get(i).pattern(), i);
+    }
+  }
+
+  List<Route> routes() {
+    return routes;
+  }
+
+  /** Returns the route of a topic that this process sends on, which must be valid and routed. */
+  Route toSend(String topic) {
+    return outgoing.get(topic);
+  }
+
+  /** Returns the route of a topic that arrived, or null. */
+  @Nullable Route ofArrival(String topic) {
+    return incoming.get(topic).orElse(null);
+  }
+
+  private Route checkAndFind(String topic) {
+    Topics.checkTopic(topic);
+    return find(topic)
+        .orElseThrow(
+            () ->
+                new BusException(
+                    "no route matches topic %s; add a [[message-router.route]] for it"
+                        .formatted(quote(topic))));
+  }
+
+  private Optional<Route> find(String topic) {
+    if (!routes.isEmpty() && routes.getFirst().pattern().equals("#")) {
+      return Optional.of(routes.getFirst());
+    }
+    List<Integer> matching = positions.match(topic);
+    return matching.isEmpty()
+        ? Optional.empty()
+        : Optional.of(routes.get(Collections.min(matching)));
+  }
+}

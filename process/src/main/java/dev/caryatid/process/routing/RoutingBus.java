@@ -1,0 +1,166 @@
+package dev.caryatid.process.routing;
+
+import dev.caryatid.process.codec.Codec;
+import dev.caryatid.process.config.ProcessConfig;
+import dev.caryatid.process.delivery.WorkerPool;
+import dev.caryatid.process.spi.Bus.Registration;
+import dev.caryatid.process.spi.Encoded;
+import dev.caryatid.process.spi.Envelope;
+import dev.caryatid.process.spi.Patience;
+import dev.caryatid.process.spi.Responder;
+import dev.caryatid.process.spi.Sink;
+import dev.caryatid.process.topic.Topics;
+import dev.caryatid.sdk.BusException;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.UUID;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/** Sends each message to the buses of its route, and has each receiver listen where it should. */
+public final class RoutingBus {
+  private final Codec codec;
+  private final List<Link> links;
+  private final RouteTable routes;
+  private final HandlerTable handlers = new HandlerTable();
+  private final AtomicLong copies = new AtomicLong();
+  private final String ownCopies;
+
+  /** Creates the routes. Each of {@link #links} must be opened before anything is sent. */
+  public RoutingBus(ProcessConfig config, Codec codec) {
+    this.codec = codec;
+    Map<String, Link> byId = new LinkedHashMap<>();
+    config.buses().forEach(entry -> byId.put(entry.id(), new Link(entry)));
+    this.links = List.copyOf(byId.values());
+    List<Route> configured = new ArrayList<>();
+    for (ProcessConfig.RouteEntry route : config.routes()) {
+      List<Link> named =
+          route.buses().stream().map(id -> Objects.requireNonNull(byId.get(id))).toList();
+      configured.add(Route.of(route.pattern(), named));
+    }
+    this.routes = new RouteTable(List.copyOf(configured));
+    this.ownCopies = links.size() > 1 ? UUID.randomUUID() + ":" : "";
+  }
+
+  /** Returns the configured buses. */
+  public List<Link> links() {
+    return links;
+  }
+
+  /** Returns the route of a topic, or throws if it is invalid or has none. */
+  public Route route(String topic) {
+    return routes.toSend(topic);
+  }
+
+  /** Sends an event on every bus of its route. */
+  public void publish(Envelope envelope, Patience patience) {
+    Route route = routes.toSend(envelope.topic());
+    Link local = route.local();
+    if (local != null && route.remotes().isEmpty()) {
+      local.bus().publish(envelope, patience);
+      return;
+    }
+    // Encoded first, so that a message that cannot cross the wire reaches nobody.
+    String copyId = route.links().size() > 1 ? newCopyId() : null;
+    Envelope encoded = new Envelope(envelope.topic(), encode(envelope.body())).withCopyId(copyId);
+    BusException failure = null;
+    for (Link link : route.links()) {
+      try {
+        link.bus().publish(link.isRemote() ? encoded : envelope.withCopyId(copyId), patience);
+      } catch (BusException e) {
+        failure = failure == null ? e : failure;
+      }
+    }
+    if (failure != null) {
+      throw failure;
+    }
+  }
+
+  /** Returns a message's wire form. */
+  public Encoded encode(Object body) {
+    return body instanceof Encoded encoded ? encoded : new Encoded(codec.encode(body));
+  }
+
+  /** Returns an id for the copies of one message. */
+  public String newCopyId() {
+    return ownCopies + Long.toHexString(copies.incrementAndGet());
+  }
+
+  /**
+   * Returns the buses that can carry a topic that the pattern matches.
+   *
+   * @param watching whether requests and responses count, by their suffixed topics
+   * @throws BusException if there is none
+   */
+  public List<Link> linksFor(String pattern, boolean watching) {
+    Topics.checkPattern(pattern);
+    List<Route> all = routes.routes();
+    if (all.size() == 1 && all.getFirst().pattern().equals("#")) {
+      return all.getFirst().links();
+    }
+    List<Link> reached =
+        Reach.of(pattern, watching, all.stream().map(Route::pattern).toList()).stream()
+            .mapToObj(all::get)
+            .flatMap(route -> route.links().stream())
+            .distinct()
+            .toList();
+    if (reached.isEmpty()) {
+      throw new BusException(
+          "no route carries a topic that matches %s; add a [[message-router.route]] for it"
+              .formatted(Topics.quote(pattern)));
+    }
+    return reached;
+  }
+
+  /** Has the buses feed a sink. */
+  public Registration subscribe(Sink sink, List<Link> on) {
+    SeenCopies seen = new SeenCopies();
+    return onEach(
+        on,
+        link ->
+            link.bus()
+                .subscribe(
+                    link.isRemote() ? new RoutedSink(sink, link, routes, ownCopies, seen) : sink));
+  }
+
+  /** Has the buses bring requests to a handler. */
+  public Registration handle(WorkerPool<?> pool, List<Link> on) {
+    return handlers.add(pool, () -> onEach(on, link -> link.bus().handle(pool.pattern())));
+  }
+
+  /** Returns who answers a request that came on a bus, unless its topic is not routed there. */
+  public @Nullable Responder handlerFor(String topic, Link link) {
+    if (link.isRemote()) {
+      Route route = routes.ofArrival(topic);
+      if (route == null || !route.remotes().contains(link)) {
+        return null;
+      }
+    }
+    return handlers.find(topic);
+  }
+
+  /** Flushes every bus within one timeout. */
+  public void flush(Duration timeout) {
+    long deadline = System.nanoTime() + timeout.toNanos();
+    for (Link link : links) {
+      link.bus().flush(Duration.ofNanos(Math.max(0, deadline - System.nanoTime())));
+    }
+  }
+
+  private static Registration onEach(List<Link> links, Function<Link, Registration> register) {
+    List<Registration> made = new ArrayList<>(links.size());
+    Registration all = () -> made.forEach(Registration::cancel);
+    try {
+      links.forEach(link -> made.add(register.apply(link)));
+    } catch (RuntimeException failure) {
+      all.cancel();
+      throw failure;
+    }
+    return all;
+  }
+}

@@ -1,0 +1,59 @@
+package dev.caryatid.process.spi;
+
+import java.time.Duration;
+
+/**
+ * Carries messages and requests. The process does the rest: it validates and routes topics, owns
+ * the queues and threads of subscriptions and handlers, converts messages, and times requests out.
+ * The test kit's {@code BusContract} checks an implementation.
+ *
+ * <p>Methods are called from many threads at once, and fail with a {@link
+ * dev.caryatid.sdk.BusException}.
+ */
+public interface Bus extends AutoCloseable {
+  /** Ends an interest that {@link #subscribe} or {@link #handle} declared. */
+  @FunctionalInterface
+  interface Registration {
+    /** Ends it. Called once, perhaps on a subscriber's thread; must not throw. */
+    void cancel();
+  }
+
+  /** Sends an event, waiting for room as long as {@code patience} lasts. */
+  void publish(Envelope envelope, Patience patience);
+
+  /**
+   * Feeds a sink the events, requests and responses whose topics match its pattern. Returns once
+   * every later publish will reach it.
+   */
+  Registration subscribe(Sink sink);
+
+  /**
+   * Starts to pass requests that match {@code pattern} to {@link BusContext#handlerFor}. Returns
+   * once every later request will arrive. Called once for all of a process's handlers of a pattern.
+   */
+  Registration handle(String pattern);
+
+  /** Sends a request. Never blocks. */
+  void request(OutgoingRequest request);
+
+  /** Waits until the bus has taken charge of everything published so far. */
+  void flush(Duration timeout);
+
+  /**
+   * Returns how many messages are known to be under way from or to this process and not yet in a
+   * sink. Polled while the process stops; may block briefly.
+   */
+  default long backlog() {
+    return 0;
+  }
+
+  /**
+   * Stops taking new events and requests, because the process is stopping. What was addressed to
+   * this process already should still arrive, and sending must go on working.
+   */
+  default void stopReceiving() {}
+
+  /** Releases everything. Throwing reports that something was abandoned. */
+  @Override
+  void close();
+}

@@ -1,0 +1,13 @@
+package dev.caryatid.process.spi;
+
+/** A handler as a bus sees it. */
+public interface Responder {
+  /** Returns the pattern it handles. */
+  String pattern();
+
+  /**
+   * Takes a request without blocking. It is answered exactly once, most often on a worker's thread,
+   * and with a failure if it cannot be run.
+   */
+  void accept(Request request);
+}

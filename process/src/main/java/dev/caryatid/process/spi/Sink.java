@@ -1,0 +1,29 @@
+package dev.caryatid.process.spi;
+
+import org.jspecify.annotations.Nullable;
+
+/** A subscription as a bus sees it: a bounded queue that any thread may feed. */
+public interface Sink {
+  /** Returns the pattern subscribed to. */
+  String pattern();
+
+  /** Returns the group; sinks with the same group and pattern share its messages. */
+  @Nullable String group();
+
+  /** Returns how many messages the queue holds. */
+  int queueSize();
+
+  /** Returns whether a full queue drops messages, so that {@link #offer} always succeeds. */
+  boolean drops();
+
+  /** Takes a message and returns true, or returns false because the queue is full. */
+  boolean offer(Envelope envelope);
+
+  /**
+   * Takes a message, waiting for room.
+   *
+   * @throws dev.caryatid.sdk.BusException if patience runs out, the thread is interrupted, or the
+   *     wait would close a cycle; the message was then not taken
+   */
+  void put(Envelope envelope, Patience patience);
+}

@@ -1,0 +1,18 @@
+/** Runs modules: configuration, lifecycle, routing, the in-memory bus and the bus SPI. */
+module dev.caryatid.process {
+  requires transitive dev.caryatid.sdk;
+  requires transitive tools.jackson.databind;
+  requires tools.jackson.dataformat.cbor;
+  requires tools.jackson.dataformat.yaml;
+  requires com.fasterxml.jackson.annotation;
+  requires org.jctools.core;
+  requires org.tomlj;
+  requires jdk.unsupported;
+
+  exports dev.caryatid.process;
+  exports dev.caryatid.process.spi;
+
+  uses dev.caryatid.sdk.CaryatidModule;
+  uses dev.caryatid.process.spi.BusProvider;
+  uses dev.caryatid.process.spi.ServiceProvider;
+}
