@@ -191,7 +191,8 @@ final class Exchange {
       ask(message("GET", message.bodyBytes()));
       return;
     }
-    RestResponse response = Responses.forFailure(failure);
+    boolean cutShort = gateway.isStopping() && failure.getCause() instanceof InterruptedException;
+    RestResponse response = cutShort ? Responses.STOPPING : Responses.forFailure(failure);
     if (response.code() >= 500) {
       gateway.warn(topic, response.code(), failure);
     }

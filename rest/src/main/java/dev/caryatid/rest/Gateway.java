@@ -117,7 +117,9 @@ final class Gateway {
   /** Closes idle connections, marks the others to close, and waits for bodies that are arriving. */
   void drain(Duration grace) throws InterruptedException {
     loop.runOnContext(unused -> stop());
-    if (!uploaded.await(grace.toMillis(), TimeUnit.MILLISECONDS)) {
+    try {
+      uploaded.await(grace.toMillis(), TimeUnit.MILLISECONDS);
+    } finally {
       loop.runOnContext(
           unused -> List.copyOf(connections.values()).forEach(Connection::refuseUpload));
     }

@@ -11,6 +11,7 @@ import java.io.IOException;
 import java.net.ConnectException;
 import java.net.SocketException;
 import java.time.Duration;
+import java.util.Map;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
@@ -26,7 +27,11 @@ class LimitsTest {
   private final CountDownLatch release = new CountDownLatch(1);
 
   private Running start(String... settings) {
-    return new Running(settings)
+    return withRoutes(new Running(settings));
+  }
+
+  private Running withRoutes(Running server) {
+    return server
         .route("* /echo", request -> text(200, request.body()))
         .route("GET /large", request -> RestResponse.of(200, new byte[LARGE], "image/png"))
         .route(
@@ -213,6 +218,19 @@ class LimitsTest {
       assertThat(last.header("connection")).containsExactly("close");
       assertThat(downloading.readBody(head).raw().length()).isEqualTo(LARGE);
       stop.get(20, SECONDS);
+    }
+  }
+
+  @Test
+  void aRequestThatTheStopAbandonsIs503() throws Exception {
+    Map<String, String> quickStop = Map.of("CARYATID_SHUTDOWN_TIMEOUT", "100ms");
+    Running server = withRoutes(new Running(quickStop, "request-timeout = 60"));
+    try (Client client = server.connect().head("GET /wait")) {
+      awaitHandler();
+      assertThat(server.stop()).isNotEmpty().allMatch(line -> line.startsWith("abandoned at stop"));
+      assertThat(client.read().code()).isEqualTo(503);
+    } finally {
+      server.stop();
     }
   }
 

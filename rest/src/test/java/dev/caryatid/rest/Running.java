@@ -34,9 +34,14 @@ final class Running implements AutoCloseable {
 
   /** Starts with these lines in the server's table. */
   Running(String... settings) {
+    this(Map.of(), settings);
+  }
+
+  Running(Map<String, String> environment, String... settings) {
     appender.start();
     root.addAppender(appender);
-    process = build("[module.rest_server]\nport = 0\n" + String.join("\n", settings)).start();
+    String toml = "[module.rest_server]\nport = 0\n" + String.join("\n", settings);
+    process = Caryatid.builder().environment(environment).configText(toml).build().start();
     String listening =
         log().stream().filter(line -> line.startsWith("listening on ")).findFirst().orElseThrow();
     uri = URI.create(listening.substring("listening on ".length()));
@@ -77,15 +82,20 @@ final class Running implements AutoCloseable {
     }
   }
 
+  /** Stops the process and returns its problems. */
+  List<String> stop() {
+    process.close();
+    root.detachAppender(appender);
+    return process.problems();
+  }
+
   /** Also checks that no client made Vert.x or Netty complain. */
   @Override
   public void close() throws IOException {
     for (Client client : clients) {
       client.close();
     }
-    process.close();
-    root.detachAppender(appender);
-    assertThat(process.problems()).isEmpty();
+    assertThat(stop()).isEmpty();
     assertThat(events)
         .filteredOn(event -> event.getLoggerName().startsWith("io."))
         .noneMatch(event -> event.getLevel().isGreaterOrEqual(Level.WARN));
