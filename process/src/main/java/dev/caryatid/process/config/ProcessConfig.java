@@ -35,11 +35,6 @@ public record ProcessConfig(
     return new ProcessReader(loaded, catalog).read();
   }
 
-  /** Returns the {@code [global]} table, which is empty if the file has none. */
-  public Config global() {
-    return ((TableConfig) root).tableOrEmpty("global");
-  }
-
   /** A module to create: its class as the catalog spells it, and its table over the global one. */
   public record ModuleEntry(String id, String className, Config config) {}
 

@@ -33,7 +33,7 @@ class ProcessConfigTest {
     assertThat(config.maxMessageSize()).isEqualTo(16 << 20);
     assertThat(config.deadLetterTopic()).isNull();
     assertThat(config.startupTopic()).isNull();
-    assertThat(config.global().keys()).isEmpty();
+    assertThat(config.root().has("global")).isFalse();
     assertThat(config.warnings()).isEmpty();
   }
 
