@@ -7,7 +7,6 @@ import java.time.Duration;
 import java.util.Collection;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
-import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
 
 /** The steps of a stop, over whatever the start got as far as opening. */
@@ -59,8 +58,9 @@ final class Shutdown {
     deadline = System.nanoTime() + timeout.toNanos();
     stack.deliveries.beginStop();
     stack.gate.discardUnlessReleasing();
-    for (Named<AutoCloseable> port : ports.reversed()) {
-      close(port.name, port.value::close);
+    // All at once, as one may take its time over work it has accepted.
+    for (Closing port : ports.stream().map(p -> new Closing(p.name, p.value::close)).toList()) {
+      port.await();
     }
     tasks.stop();
     // Modules here may still be talking to each other through a remote bus, so it is cut off only
@@ -130,29 +130,44 @@ final class Shutdown {
     return buses.stream().mapToLong(bus -> bus.value.backlog()).sum();
   }
 
-  /** Runs somebody else's code on another thread, so that it can neither fail nor hang the stop. */
   private void close(String name, Task step) throws InterruptedException {
-    var givenUp = new AtomicBoolean();
-    Runnable guarded =
-        () -> {
-          try {
-            step.run();
-          } catch (Throwable failure) {
-            if (!givenUp.get()) {
-              report.accept(ProcessException.of(name + " failed to close", failure));
-            }
-          }
-        };
-    Thread thread = stack.deliveries.newThread("closing " + name, guarded);
-    thread.start();
-    if (!thread.join(timeLeft())) {
-      givenUp.set(true);
-      thread.interrupt();
-      report.accept(new ProcessException(name + " did not close in time", null));
-    }
+    new Closing(name, step).await();
   }
 
   private Duration timeLeft() {
     return Duration.ofNanos(Math.max(deadline - System.nanoTime(), GRACE.toNanos()));
+  }
+
+  /**
+   * Somebody else's code, begun on another thread so that it can neither fail nor hang the stop.
+   */
+  private final class Closing {
+    private final String name;
+    private final Thread thread;
+    private volatile boolean givenUp;
+
+    Closing(String name, Task step) {
+      this.name = name;
+      this.thread = stack.deliveries.newThread("closing " + name, () -> run(step));
+      thread.start();
+    }
+
+    private void run(Task step) {
+      try {
+        step.run();
+      } catch (Throwable failure) {
+        if (!givenUp) {
+          report.accept(ProcessException.of(name + " failed to close", failure));
+        }
+      }
+    }
+
+    void await() throws InterruptedException {
+      if (!thread.join(timeLeft())) {
+        givenUp = true;
+        thread.interrupt();
+        report.accept(new ProcessException(name + " did not close in time", null));
+      }
+    }
   }
 }

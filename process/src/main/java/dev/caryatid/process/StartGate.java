@@ -97,7 +97,7 @@ final class StartGate implements Activity {
 
   @Override
   public synchronized String unfinished() {
-    return held.size() + " messages published during the start were never sent";
+    return "the start still held " + Activity.count(held.size(), "message");
   }
 
   /** Discards what is held, and opens. */

@@ -71,6 +71,24 @@ class StopTest {
   }
 
   @Test
+  void aPortThatIsSlowToCloseDoesNotKeepAnotherOpen() {
+    var bothClosing = new CountDownLatch(2);
+    CaryatidModule server =
+        (context, config) ->
+            context.listen(
+                () ->
+                    () -> {
+                      bothClosing.countDown();
+                      bothClosing.await();
+                    });
+    Caryatid process = Processes.of("", server, server).start();
+
+    process.close();
+
+    assertThat(process.problems()).isEmpty();
+  }
+
+  @Test
   void aPipelineDrainsToItsEnd() {
     var arrived = new AtomicInteger();
     Caryatid process = Processes.of("", stopSignal).start();

@@ -86,7 +86,10 @@ final class PendingCalls implements Activity {
   @Override
   public String unfinished() {
     String example = calls.stream().findAny().map(call -> quote(call.topic())).orElse("a topic");
-    return calls.size() + " requests had no answer yet, among them one on " + example;
+    return "callers still waited on "
+        + Activity.count(calls.size(), "request")
+        + ", such as "
+        + example;
   }
 
   @Override

@@ -18,4 +18,9 @@ public interface Activity {
   default boolean needsTask() {
     return false;
   }
+
+  /** Returns "1 request" or "2 requests", for {@link #unfinished}. */
+  static String count(int number, String noun) {
+    return number + " " + noun + (number == 1 ? "" : "s");
+  }
 }

@@ -151,7 +151,7 @@ public final class PulledInbox<T> extends Mailbox implements Inbox<T> {
 
   @Override
   public String unfinished() {
-    return this + " had " + queue.size() + " unread messages";
+    return this + " had " + Activity.count(queue.size(), "unread message");
   }
 
   @Override

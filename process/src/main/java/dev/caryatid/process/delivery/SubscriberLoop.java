@@ -151,7 +151,10 @@ public final class SubscriberLoop<T> extends Mailbox {
 
   @Override
   public String unfinished() {
-    return this + " was still running, with " + queue.size() + " more messages queued";
+    return this
+        + " was still running, with "
+        + Activity.count(queue.size(), "more message")
+        + " queued";
   }
 
   @Override

@@ -205,7 +205,7 @@ public final class WorkerPool<T> extends Receiver implements Responder {
 
   @Override
   public String unfinished() {
-    return this + " had " + load() + " requests unanswered";
+    return this + " had " + Activity.count(load(), "request") + " unanswered";
   }
 
   @Override
