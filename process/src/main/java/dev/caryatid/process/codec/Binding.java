@@ -76,7 +76,10 @@ final class Binding {
       where = jackson.getPath().isEmpty() ? "" : "at " + path(jackson.getPath()) + ": ";
       problem = jackson.getOriginalMessage();
       if (thrown instanceof ValueInstantiationException && thrown.getCause() != null) {
-        problem = "the constructor threw " + thrown.getCause();
+        problem =
+            thrown.getCause() instanceof MessageFormatException ours
+                ? ours.getMessage()
+                : "the constructor threw " + thrown.getCause();
       }
     }
     if (thrown instanceof StackOverflowError || thrown.getCause() instanceof StackOverflowError) {

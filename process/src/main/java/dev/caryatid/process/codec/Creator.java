@@ -12,6 +12,7 @@ import java.util.OptionalDouble;
 import java.util.OptionalInt;
 import java.util.OptionalLong;
 import java.util.Set;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.core.JacksonException;
 import tools.jackson.databind.BeanDescription;
@@ -119,13 +120,31 @@ final class Creator extends ValueInstantiator.Delegating {
     }
   }
 
-  private static boolean isNullable(SettableBeanProperty property) {
-    if (!(property.getMember() instanceof AnnotatedParameter member)
-        || member.hasAnnotation(JsonIgnore.class)
-        || property.isIgnorable()) {
+  /** Jackson keeps an ignored record component among the creator's properties. */
+  static boolean isIgnored(SettableBeanProperty property) {
+    if (property.isIgnorable() || !(property.getMember() instanceof AnnotatedParameter member)) {
       return true;
     }
-    Parameter parameter = ((Executable) member.getMember()).getParameters()[member.getIndex()];
+    String name = parameter(member).getName();
+    Class<?> owner = member.getDeclaringClass();
+    return owner.isRecord()
+        && Stream.concat(
+                Arrays.stream(owner.getDeclaredFields()), Arrays.stream(owner.getDeclaredMethods()))
+            .filter(declared -> declared.getName().equals(name))
+            .map(declared -> declared.getAnnotation(JsonIgnore.class))
+            .anyMatch(ignore -> ignore != null && ignore.value());
+  }
+
+  private static Parameter parameter(AnnotatedParameter member) {
+    return ((Executable) member.getMember()).getParameters()[member.getIndex()];
+  }
+
+  private static boolean isNullable(SettableBeanProperty property) {
+    if (isIgnored(property)) {
+      return true;
+    }
+    var member = (AnnotatedParameter) property.getMember();
+    Parameter parameter = parameter(member);
     if (saysNullable(parameter) || saysNullable(parameter.getAnnotatedType())) {
       return true;
     }

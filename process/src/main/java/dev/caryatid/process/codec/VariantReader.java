@@ -21,6 +21,9 @@ final class VariantReader extends DelegatingDeserializer {
   private final String tag;
   private final Shape shape;
 
+  /** Found on first use, when Jackson has given each its deserializer. */
+  private volatile @Nullable List<SettableBeanProperty> components;
+
   VariantReader(String tag, Shape shape, ValueDeserializer<?> body) {
     super(body);
     this.tag = tag;
@@ -90,10 +93,7 @@ final class VariantReader extends DelegatingDeserializer {
         || bean.getValueInstantiator().canCreateUsingDelegate()) {
       return struct(in, context);
     }
-    List<SettableBeanProperty> components = new ArrayList<>();
-    bean.creatorProperties().forEachRemaining(components::add);
-    components.removeIf(SettableBeanProperty::isIgnorable);
-    components.sort(Comparator.comparingInt(SettableBeanProperty::getCreatorIndex));
+    List<SettableBeanProperty> components = components(bean);
     if (components.isEmpty() && bean.getPropertyCount() == 0) {
       return unit(in, context);
     }
@@ -108,6 +108,18 @@ final class VariantReader extends DelegatingDeserializer {
       tuple(in, context, components, values);
     }
     return creator.create(context, values);
+  }
+
+  private List<SettableBeanProperty> components(BeanDeserializerBase bean) {
+    List<SettableBeanProperty> known = components;
+    if (known == null) {
+      known = new ArrayList<>();
+      bean.creatorProperties().forEachRemaining(known::add);
+      known.removeIf(Creator::isIgnored);
+      known.sort(Comparator.comparingInt(SettableBeanProperty::getCreatorIndex));
+      components = known;
+    }
+    return known;
   }
 
   private void tuple(
