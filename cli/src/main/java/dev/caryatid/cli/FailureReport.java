@@ -1,0 +1,65 @@
+package dev.caryatid.cli;
+
+import dev.caryatid.cli.loading.ModuleLoadException;
+import dev.caryatid.cli.loading.UserModules;
+import dev.caryatid.cli.logging.LogSetup;
+import dev.caryatid.cli.logging.LogText;
+import dev.caryatid.process.ProcessException;
+import dev.caryatid.sdk.BusException;
+import dev.caryatid.sdk.ConfigException;
+import java.util.Arrays;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.LoggerFactory;
+import picocli.CommandLine.ExitCode;
+
+/**
+ * Turns what a command threw into text on standard error and an exit code. An expected failure is
+ * one line for each cause; stack frames appear only where the user's own code is among them.
+ */
+final class FailureReport {
+  private FailureReport() {}
+
+  /** Prints the failure and returns the exit code for it. */
+  static int report(Exception failure) {
+    LoggerFactory.getLogger(FailureReport.class).debug("the command failed", failure);
+    switch (failure) {
+      case ConfigException e -> {
+        e.problems().forEach(FailureReport::print);
+        return ExitCode.USAGE;
+      }
+      case ModuleLoadException e -> {
+        e.problems().forEach(FailureReport::print);
+        return ExitCode.USAGE;
+      }
+      case ProcessException e -> printWithUserFrames(e);
+      case BusException e -> print(e.getMessage());
+      default -> System.err.print("error: unexpected failure\n" + LogText.trace(failure));
+    }
+    return ExitCode.SOFTWARE;
+  }
+
+  static void print(@Nullable String problem) {
+    System.err.println("error: " + LogText.escape(String.valueOf(problem)));
+  }
+
+  private static void printWithUserFrames(ProcessException failure) {
+    String.valueOf(failure.getMessage()).lines().forEach(FailureReport::print);
+    Throwable thrown = failure.getCause();
+    if (thrown != null
+        && !LogSetup.hasShown(thrown)
+        && LogText.causes(thrown).stream().anyMatch(t -> !userFrames(t).isEmpty())) {
+      System.err.print(LogText.trace(thrown, FailureReport::userFrames));
+    }
+  }
+
+  /** Returns the frames from the throw down to the outermost one in a user's module. */
+  private static List<StackTraceElement> userFrames(Throwable thrown) {
+    StackTraceElement[] frames = thrown.getStackTrace();
+    int end = frames.length;
+    while (end > 0 && !UserModules.owns(frames[end - 1])) {
+      end--;
+    }
+    return Arrays.asList(frames).subList(0, end);
+  }
+}

@@ -1,0 +1,46 @@
+package dev.caryatid.cli;
+
+import dev.caryatid.cli.logging.LogLevels;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.ExitCode;
+import picocli.CommandLine.ScopeType;
+
+/** The entry point of the {@code caryatid} command. */
+@Command(
+    name = "caryatid",
+    description = "Runs modules that publish, subscribe, request and answer on topics.",
+    subcommands = {RunCommand.class, CheckCommand.class},
+    synopsisSubcommandLabel = "COMMAND",
+    scope = ScopeType.INHERIT,
+    mixinStandardHelpOptions = true,
+    versionProvider = Version.class,
+    footerHeading = "%nEnvironment:%n",
+    footer = {
+      "  CARYATID_LOG             Log levels, such as debug or warn,module.clock=debug",
+      "  CARYATID_OPTS            Options for the JVM, such as -Xmx256m",
+      "  CARYATID_<TABLE>__<KEY>  Overrides a key of the config",
+      "",
+      "Exit codes: 0 done, 1 failed, 2 bad usage, config or module file."
+    })
+public final class Main {
+  private Main() {}
+
+  /** Runs one command and exits, whatever threads the modules have left behind. */
+  public static void main(String[] args) {
+    System.exit(execute(args));
+  }
+
+  private static int execute(String[] args) {
+    try {
+      LogLevels.fromEnvironment();
+    } catch (IllegalArgumentException e) {
+      FailureReport.print(e.getMessage());
+      return ExitCode.USAGE;
+    }
+    return new CommandLine(new Main())
+        .setExpandAtFiles(false)
+        .setExecutionExceptionHandler((failure, command, parsed) -> FailureReport.report(failure))
+        .execute(args);
+  }
+}

@@ -1,0 +1,68 @@
+package dev.caryatid.cli.logging;
+
+import ch.qos.logback.classic.Level;
+import ch.qos.logback.classic.Logger;
+import ch.qos.logback.classic.LoggerContext;
+import ch.qos.logback.classic.spi.Configurator;
+import ch.qos.logback.classic.spi.ILoggingEvent;
+import ch.qos.logback.classic.spi.ThrowableProxy;
+import ch.qos.logback.core.UnsynchronizedAppenderBase;
+import ch.qos.logback.core.spi.ContextAwareBase;
+import java.time.Instant;
+import java.time.format.DateTimeFormatter;
+import java.time.format.DateTimeFormatterBuilder;
+import java.util.Collections;
+import java.util.Locale;
+import java.util.Set;
+import java.util.WeakHashMap;
+
+/**
+ * Sets Logback up in code, which spares each start an XML parser. Logback finds it as a service.
+ */
+public final class LogSetup extends ContextAwareBase implements Configurator {
+  private static final Set<Throwable> SHOWN =
+      Collections.synchronizedSet(Collections.newSetFromMap(new WeakHashMap<>()));
+
+  /** Called by Logback. */
+  public LogSetup() {}
+
+  /** Returns whether the log has shown this exception's stack trace as an error. */
+  public static boolean hasShown(Throwable thrown) {
+    return SHOWN.contains(thrown);
+  }
+
+  @Override
+  public ExecutionStatus configure(LoggerContext loggers) {
+    StandardError appender = new StandardError();
+    appender.setContext(loggers);
+    appender.start();
+    Logger root = loggers.getLogger(Logger.ROOT_LOGGER_NAME);
+    root.addAppender(appender);
+    root.setLevel(Level.INFO);
+    // Netty's debug output is pages of platform probing; it has to be asked for by name.
+    loggers.getLogger("io.netty").setLevel(Level.WARN);
+    LogLevels.fromEnvironment().forEach((name, level) -> loggers.getLogger(name).setLevel(level));
+    return ExecutionStatus.DO_NOT_INVOKE_NEXT_IF_ANY;
+  }
+
+  /** Writes each event with one call, so that events from several threads never mix. */
+  private static final class StandardError extends UnsynchronizedAppenderBase<ILoggingEvent> {
+    private static final DateTimeFormatter TIME =
+        new DateTimeFormatterBuilder().appendInstant(3).toFormatter(Locale.ROOT);
+
+    @Override
+    protected void append(ILoggingEvent event) {
+      String time = TIME.format(Instant.ofEpochMilli(event.getTimeStamp()));
+      String level = (event.getLevel() + " ").substring(0, 5);
+      String text = LogText.escape(event.getLoggerName() + ": " + event.getFormattedMessage());
+      String trace = "";
+      if (event.getThrowableProxy() instanceof ThrowableProxy proxy) {
+        trace = LogText.trace(proxy.getThrowable());
+        if (event.getLevel().isGreaterOrEqual(Level.ERROR)) {
+          SHOWN.add(proxy.getThrowable());
+        }
+      }
+      System.err.print(time + " " + level + " " + text + "\n" + trace);
+    }
+  }
+}

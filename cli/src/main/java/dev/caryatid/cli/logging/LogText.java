@@ -1,0 +1,87 @@
+package dev.caryatid.cli.logging;
+
+import java.util.ArrayList;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.function.Function;
+
+/**
+ * Makes text safe for a log. A message stays on its one line and every line of a stack trace is
+ * indented, so nothing that a user sends can pass for a log entry or steer a terminal.
+ */
+public final class LogText {
+  private static final int MAX_CAUSES = 16;
+  private static final int MAX_FRAMES = 64;
+
+  private LogText() {}
+
+  /** Replaces control characters, line separators and direction overrides with escapes. */
+  public static String escape(String text) {
+    StringBuilder safe = new StringBuilder(text.length());
+    for (int i = 0; i < text.length(); i++) {
+      char c = text.charAt(i);
+      switch (c) {
+        case '\n' -> safe.append("\\n");
+        case '\r' -> safe.append("\\r");
+        case '\t' -> safe.append("\\t");
+        default -> {
+          if (isUnsafe(c)) {
+            safe.append("\\u").append(HexFormat.of().toHexDigits(c));
+          } else {
+            safe.append(c);
+          }
+        }
+      }
+    }
+    return safe.toString();
+  }
+
+  private static boolean isUnsafe(char c) {
+    boolean separatorOrOverride = c >= 0x2028 && c <= 0x202e;
+    boolean directionIsolate = c >= 0x2066 && c <= 0x2069;
+    return Character.isISOControl(c) || separatorOrOverride || directionIsolate;
+  }
+
+  /** Returns an exception followed by its causes, 16 at most. */
+  public static List<Throwable> causes(Throwable thrown) {
+    List<Throwable> chain = new ArrayList<>();
+    for (Throwable t = thrown; t != null && chain.size() < MAX_CAUSES; t = t.getCause()) {
+      chain.add(t);
+    }
+    return chain;
+  }
+
+  /** Returns a stack trace as indented lines, with up to 64 frames for each cause. */
+  public static String trace(Throwable thrown) {
+    return trace(thrown, t -> List.of(t.getStackTrace()));
+  }
+
+  /** Returns a stack trace with the frames that {@code select} picks from each cause. */
+  public static String trace(
+      Throwable thrown, Function<Throwable, List<StackTraceElement>> select) {
+    StringBuilder text = new StringBuilder();
+    for (Throwable t : causes(thrown)) {
+      text.append(text.isEmpty() ? "  " : "  caused by ").append(escape(t.toString())).append('\n');
+      List<StackTraceElement> frames = select.apply(t);
+      frames.stream().limit(MAX_FRAMES).forEach(f -> text.append("    at " + describe(f) + "\n"));
+      if (frames.size() > MAX_FRAMES) {
+        text.append("    and ").append(frames.size() - MAX_FRAMES).append(" more\n");
+      }
+      for (Throwable suppressed : t.getSuppressed()) {
+        text.append("    suppressed ").append(escape(suppressed.toString())).append('\n');
+      }
+    }
+    return text.toString();
+  }
+
+  /** Leaves out the names of the class loader and the Java module. */
+  private static String describe(StackTraceElement frame) {
+    return escape(
+        new StackTraceElement(
+                frame.getClassName(),
+                frame.getMethodName(),
+                frame.getFileName(),
+                frame.getLineNumber())
+            .toString());
+  }
+}

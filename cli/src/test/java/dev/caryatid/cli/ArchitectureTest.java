@@ -1,0 +1,112 @@
+package dev.caryatid.cli;
+
+import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.classes;
+import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
+import static java.util.Map.entry;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.tngtech.archunit.base.DescribedPredicate;
+import com.tngtech.archunit.core.domain.JavaClass;
+import com.tngtech.archunit.core.domain.JavaClasses;
+import com.tngtech.archunit.core.importer.ClassFileImporter;
+import com.tngtech.archunit.core.importer.ImportOption;
+import java.nio.file.Files;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
+
+/** Holds the dependencies between artifacts. Each has the package {@code dev.caryatid.<name>}. */
+class ArchitectureTest {
+  /** What each artifact may depend on, and with that, whatever those may. */
+  private static final Map<String, List<String>> ARROWS =
+      Map.ofEntries(
+          entry("sdk", List.of()),
+          entry("process", List.of("sdk")),
+          entry("rabbitmq", List.of("process")),
+          entry("rest", List.of("sdk")),
+          entry("modules", List.of("process")),
+          entry("p2p", List.of()),
+          entry("mesh", List.of("p2p", "process")),
+          entry("bridge", List.of("mesh")),
+          entry("console", List.of("process")),
+          entry("testkit", List.of("process")),
+          entry("cli", List.of("rabbitmq", "rest", "modules", "bridge", "console", "testkit")));
+
+  private static final JavaClasses CLASSES =
+      new ClassFileImporter()
+          .withImportOption(new ImportOption.DoNotIncludeTests())
+          .withImportOption(location -> !location.contains("/dev/caryatid/examples/"))
+          .importPackages("dev.caryatid");
+
+  static List<String> artifacts() {
+    return ARROWS.keySet().stream().sorted().toList();
+  }
+
+  @ParameterizedTest
+  @MethodSource("artifacts")
+  void anArtifactDependsOnlyAlongItsArrows(String artifact) {
+    Set<String> allowed = reachable(artifact);
+    List<String> forbidden = artifacts().stream().filter(name -> !allowed.contains(name)).toList();
+    noClasses()
+        .that()
+        .resideInAPackage("dev.caryatid." + artifact + "..")
+        .should()
+        .dependOnClassesThat(
+            DescribedPredicate.describe(
+                "are in " + forbidden, (JavaClass type) -> forbidden.contains(artifactOf(type))))
+        .allowEmptyShould(true)
+        .check(CLASSES);
+  }
+
+  @Test
+  void everyArtifactInTheCheckoutIsCheckedAndEveryClassIsInOne() {
+    List<String> present =
+        artifacts().stream()
+            .filter(name -> Files.isDirectory(Programs.CHECKOUT.resolve(name + "/src/main/java")))
+            .toList();
+    assertThat(CLASSES.stream().map(ArchitectureTest::artifactOf).distinct())
+        .as("the artifacts on the class path of these tests")
+        .containsExactlyInAnyOrderElementsOf(present);
+  }
+
+  @Test
+  void theSdkUsesOnlySlf4jAndAnnotations() {
+    classes()
+        .that()
+        .resideInAPackage("dev.caryatid.sdk..")
+        .should()
+        .onlyDependOnClassesThat()
+        .resideInAnyPackage(
+            "dev.caryatid.sdk..",
+            "java..",
+            "org.slf4j",
+            "org.jspecify.annotations",
+            "com.fasterxml.jackson.annotation")
+        .check(CLASSES);
+  }
+
+  @Test
+  void onlyTheCommandChoosesALoggingLibrary() {
+    noClasses()
+        .that()
+        .resideOutsideOfPackage("dev.caryatid.cli..")
+        .should()
+        .dependOnClassesThat()
+        .resideInAPackage("ch.qos.logback..")
+        .check(CLASSES);
+  }
+
+  private static Set<String> reachable(String artifact) {
+    Set<String> found = new HashSet<>(Set.of(artifact));
+    ARROWS.get(artifact).forEach(next -> found.addAll(reachable(next)));
+    return found;
+  }
+
+  private static String artifactOf(JavaClass type) {
+    return type.getPackageName().replaceFirst("^dev\\.caryatid\\.(\\w+).*", "$1");
+  }
+}

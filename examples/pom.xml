@@ -1,0 +1,53 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<project xmlns="http://maven.apache.org/POM/4.0.0">
+  <modelVersion>4.0.0</modelVersion>
+
+  <parent>
+    <groupId>dev.caryatid</groupId>
+    <artifactId>caryatid-parent</artifactId>
+    <version>0.1.0</version>
+  </parent>
+
+  <!-- The examples run without this build. It compiles them together, so class names must differ. -->
+  <artifactId>caryatid-examples</artifactId>
+  <description>Holds the examples' modules to the formatter and the lint checks</description>
+
+  <properties>
+    <maven.install.skip>true</maven.install.skip>
+    <!-- The modules are in no package; the second pattern matches such classes. -->
+    <nullaway.packages>dev.caryatid,[A-Z][A-Za-z0-9]*</nullaway.packages>
+    <errorprone>-Xplugin:ErrorProne -Xep:DefaultPackage:OFF</errorprone>
+  </properties>
+
+  <dependencies>
+    <dependency>
+      <groupId>dev.caryatid</groupId>
+      <artifactId>caryatid-process</artifactId>
+    </dependency>
+  </dependencies>
+
+  <build>
+    <sourceDirectory>${project.basedir}</sourceDirectory>
+    <plugins>
+      <plugin>
+        <artifactId>maven-compiler-plugin</artifactId>
+        <configuration>
+          <includes>
+            <include>*/modules/**/*.java</include>
+          </includes>
+        </configuration>
+      </plugin>
+      <plugin>
+        <groupId>com.diffplug.spotless</groupId>
+        <artifactId>spotless-maven-plugin</artifactId>
+        <configuration>
+          <java>
+            <includes>
+              <include>*/modules/**/*.java</include>
+            </includes>
+          </java>
+        </configuration>
+      </plugin>
+    </plugins>
+  </build>
+</project>
