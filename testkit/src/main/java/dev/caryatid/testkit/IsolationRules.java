@@ -163,7 +163,7 @@ abstract class IsolationRules extends Rules {
   void aFailedDeliveryIsPublishedAsADeadLetter(Network net) {
     net.topKeys("dead-letter-topic = 'dead'");
     Inbox<DeadLetter> letters = net.third().inbox("dead", DeadLetter.class);
-    net.receiver().subscribe("orders.*", String.class, IsolationRules::refuse);
+    net.receiver().subscribe("orders.*", String.class, THROWER);
     net.sender().publish("orders.new", "piano");
 
     DeadLetter letter = next(letters).message();
@@ -178,15 +178,11 @@ abstract class IsolationRules extends Rules {
   void aDeadLetterThatFailsMakesNoFurtherDeadLetter(Network net) {
     net.topKeys("dead-letter-topic = 'dead'");
     Inbox<DeadLetter> letters = net.third().inbox("dead", DeadLetter.class);
-    Subscription thrower = net.receiver().subscribe("#", Object.class, IsolationRules::refuse);
+    Subscription thrower = net.receiver().subscribe("#", Object.class, THROWER);
     for (int round : numbers(3)) {
       net.sender().publish("t." + round, "x");
       assertThat(next(letters).message().topic()).isEqualTo("t." + round);
       eventually(() -> assertThat(thrower.failed()).isEqualTo(2L * (round + 1)));
     }
-  }
-
-  static void refuse(String topic, Object message) {
-    throw new IllegalStateException("refused " + message + " on " + topic);
   }
 }

@@ -11,6 +11,11 @@ import org.junit.jupiter.api.TestInstance;
 /** Tests of one rule. Made once, so that {@link CheckRuns} can ask the contract about its bus. */
 @TestInstance(TestInstance.Lifecycle.PER_CLASS)
 abstract class Rules {
+  static final MessageBus.Subscriber<Object> THROWER =
+      (topic, message) -> {
+        throw new IllegalStateException("refused " + message + " on " + topic);
+      };
+
   static BusOptions queueOf(int size) {
     return BusOptions.defaults().queueSize(size);
   }

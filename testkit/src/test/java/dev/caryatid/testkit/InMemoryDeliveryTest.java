@@ -186,7 +186,7 @@ class InMemoryDeliveryTest extends Rules {
   @Test
   void failedDeliveriesAreAllCountedButDoNotFloodTheLog() {
     try (var warnings = new Warnings()) {
-      Subscription thrower = net.sender().subscribe("t.*", Integer.class, IsolationRules::refuse);
+      Subscription thrower = net.sender().subscribe("t.*", Integer.class, THROWER);
       publishNumbers(net.sender(), "t.x", 5000);
       eventually(() -> assertThat(thrower.failed()).isEqualTo(5000));
       warnings.awaitLineWith("main", "t.x", "refused 0");
@@ -206,7 +206,7 @@ class InMemoryDeliveryTest extends Rules {
             queueOf(1),
             (topic, message) -> {
               heard.add(message);
-              IsolationRules.refuse(topic, message);
+              THROWER.onMessage(topic, message);
             });
     net.background(() -> publishNumbers(bus, "t", 100)).awaitSuccess();
     eventually(() -> assertThat(heard).contains(99));
@@ -220,8 +220,7 @@ class InMemoryDeliveryTest extends Rules {
     net.topKeys("dead-letter-topic = 'dead'");
     MessageBus bus = net.sender();
     bus.subscribe("dead", DeadLetter.class, (topic, letter) -> bus.publish("t.again", letter));
-    Subscription thrower =
-        bus.subscribe("t.*", Object.class, (t, m) -> IsolationRules.refuse(t, 0));
+    Subscription thrower = bus.subscribe("t.*", Object.class, THROWER);
     bus.publish("t.first", "x");
     eventually(() -> assertThat(thrower.failed()).isGreaterThanOrEqualTo(2));
     net.stop();
