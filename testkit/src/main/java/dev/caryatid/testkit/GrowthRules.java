@@ -1,7 +1,6 @@
 package dev.caryatid.testkit;
 
 import static dev.caryatid.testkit.Waits.eventually;
-import static dev.caryatid.testkit.Waits.failure;
 import static dev.caryatid.testkit.Waits.next;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -13,6 +12,7 @@ import dev.caryatid.sdk.RequestTimeoutException;
 import java.lang.management.ManagementFactory;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import java.util.function.IntConsumer;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
@@ -49,14 +49,20 @@ abstract class GrowthRules extends Rules {
   void unansweredRequestsLeaveNothingBehind(Network net) {
     net.receiver().subscribe("watched.#", Integer.class, (topic, n) -> {});
     MessageBus sender = net.sender();
+    List<CompletableFuture<Integer>> batch = new ArrayList<>();
     assertLevelsOff(
         net,
-        OUR_CLASSES,
-        200,
+        ANY_CLASS,
+        2000,
         n -> {
           String topic = (n % 2 == 0 ? "watched." : "unwatched.") + n;
-          assertThat(failure(sender.requestAsync(topic, n, Integer.class, within(1))))
-              .isInstanceOfAny(NoHandlerException.class, RequestTimeoutException.class);
+          batch.add(sender.requestAsync(topic, n, Integer.class, within(5)));
+          if (n % 200 == 0) {
+            assertThat(batch)
+                .map(Waits::failure)
+                .hasOnlyElementsOfTypes(NoHandlerException.class, RequestTimeoutException.class);
+            batch.clear();
+          }
         });
   }
 

@@ -66,7 +66,8 @@ final class Waits {
   }
 
   static Throwable failure(CompletableFuture<?> future) {
-    assertThat(future).failsWithin(PATIENCE).withThrowableOfType(ExecutionException.class);
+    boolean failed = result(future.handle((reply, thrown) -> thrown != null));
+    assertThat(failed).as("the request failed").isTrue();
     return future.exceptionNow();
   }
 

@@ -61,7 +61,8 @@ public final class ExchangeBusProvider implements BusProvider {
     @Override
     public void request(OutgoingRequest request) {
       var carried = new Carried(this, request, encode(request.body()));
-      carried.show(context.dialect().requestTopic(request.topic(), carried.id()), carried.body());
+      String wireTopic = context.dialect().requestTopic(request.topic(), carried.id());
+      exchange.publish(carried.envelope(wireTopic, carried.body()).withCopyId(request.copyId()));
       exchange
           .handlerFor(request.topic())
           .ifPresentOrElse(h -> h.accept(carried), request::noHandler);
@@ -86,7 +87,7 @@ public final class ExchangeBusProvider implements BusProvider {
 
     private static void feed(BlockingDeque<Envelope> queue, Sink sink) {
       try {
-        while (true) {
+        while (!Thread.currentThread().isInterrupted()) {
           Envelope envelope = queue.take();
           var receipt = new Requeue(queue, envelope);
           try {
@@ -127,7 +128,9 @@ public final class ExchangeBusProvider implements BusProvider {
     @Override
     public void reply(Object reply) {
       Encoded encoded = bus.encode(reply);
-      show(bus.context().dialect().responseTopic(topic(), id()), encoded);
+      // A response travels on one bus alone, so it has no copy id.
+      bus.exchange()
+          .publish(envelope(bus.context().dialect().responseTopic(topic(), id()), encoded));
       request.reply(encoded);
     }
 
@@ -140,10 +143,8 @@ public final class ExchangeBusProvider implements BusProvider {
       return Dialect.idWord(request.id());
     }
 
-    void show(String wireTopic, Encoded message) {
-      bus.exchange()
-          .publish(
-              new Envelope(wireTopic, message).withSubject(topic()).withCopyId(request.copyId()));
+    Envelope envelope(String wireTopic, Encoded message) {
+      return new Envelope(wireTopic, message).withSubject(topic());
     }
   }
 }
