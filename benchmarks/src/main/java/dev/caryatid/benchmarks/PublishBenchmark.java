@@ -33,11 +33,13 @@ public class PublishBenchmark {
   /** Counts on the subscriber's thread, and signals each full batch. */
   static final class Counter {
     private final Semaphore batches = new Semaphore(0);
-    private int count;
+
+    /** The count stands in the middle, on a cache line that no publisher reads. */
+    private final int[] padded = new int[64];
 
     void add() {
-      if (++count == BATCH) {
-        count = 0;
+      if (++padded[32] == BATCH) {
+        padded[32] = 0;
         batches.release();
       }
     }
@@ -92,8 +94,9 @@ public class PublishBenchmark {
   /** Publishes a batch on our bus. */
   @Benchmark
   public void caryatid(Ours ours) throws InterruptedException {
+    MessageBus bus = ours.bus;
     for (int i = 0; i < BATCH; i++) {
-      ours.bus.publish(TOPIC, MESSAGE);
+      bus.publish(TOPIC, MESSAGE);
     }
     ours.counter.awaitBatch();
   }
@@ -101,8 +104,10 @@ public class PublishBenchmark {
   /** Publishes a batch on the Vert.x event bus. */
   @Benchmark
   public void vertx(Peer peer) throws InterruptedException {
+    EventBus bus = peer.bus;
+    DeliveryOptions options = peer.options;
     for (int i = 0; i < BATCH; i++) {
-      peer.bus.publish(TOPIC, MESSAGE, peer.options);
+      bus.publish(TOPIC, MESSAGE, options);
     }
     peer.counter.awaitBatch();
   }

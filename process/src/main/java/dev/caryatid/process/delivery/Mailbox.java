@@ -20,6 +20,7 @@ public abstract sealed class Mailbox extends Receiver implements Sink
   private final @Nullable String group;
   private final ReentrantLock sweeping = new ReentrantLock();
   private final AtomicLong wakes = new AtomicLong();
+  private final Linger linger = new Linger();
   private volatile boolean retired;
 
   Mailbox(Deliveries deliveries, String module, String pattern, int queueSize, BusOptions options) {
@@ -57,7 +58,7 @@ public abstract sealed class Mailbox extends Receiver implements Sink
 
   @Override
   public final void put(Envelope envelope, Patience patience) {
-    if (offer(envelope)) {
+    if (offer(envelope) || (queue.hasNoLine() && linger.untilTrue(() -> offer(envelope)))) {
       return;
     }
     if (new Wait(this, envelope, patience).untilPlaced()) {

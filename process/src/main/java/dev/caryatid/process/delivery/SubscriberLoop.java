@@ -51,10 +51,12 @@ public final class SubscriberLoop<T> extends Mailbox {
 
   @SuppressWarnings("ThreadPriorityCheck") // The yield is for fairness; nothing relies on it.
   private void consume() {
+    var linger = new Linger();
     while (!isClosed()) {
-      if (drainBatch()) {
+      int drained = drainBatch();
+      if (drained == BATCH) {
         Thread.yield();
-      } else if (queue.fallAsleep()) {
+      } else if (!(drained > 1 && linger.untilTrue(() -> queue.size() > 0)) && queue.fallAsleep()) {
         while (queue.isAsleep() && !isClosed()) {
           Thread.interrupted();
           LockSupport.park(this);
@@ -64,16 +66,16 @@ public final class SubscriberLoop<T> extends Mailbox {
     retire();
   }
 
-  /** Returns whether the batch was full. */
-  private boolean drainBatch() {
+  /** Returns how many messages there were. */
+  private int drainBatch() {
     for (int i = 0; i < BATCH; i++) {
       Envelope envelope = isClosed() ? null : queue.poll();
       if (envelope == null) {
-        return false;
+        return i;
       }
       deliver(envelope);
     }
-    return true;
+    return BATCH;
   }
 
   private void deliver(Envelope envelope) {

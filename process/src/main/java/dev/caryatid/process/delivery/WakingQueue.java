@@ -111,6 +111,10 @@ final class WakingQueue<E> {
     return waiter;
   }
 
+  boolean hasNoLine() {
+    return line.isEmpty();
+  }
+
   boolean isFirst(Waiter waiter) {
     return line.peek() == waiter;
   }

@@ -7,7 +7,7 @@ public interface OutgoingRequest extends Request {
   /** Returns the random id for its {@link Dialect} topics. */
   long id();
 
-  /** Returns what {@link Envelope#copyId} would. */
+  /** Returns the {@link Envelope#copyId} that watchers see on the request, not on its response. */
   @Nullable String copyId();
 
   /** Reports that this bus has no handler for it, so that the route's next bus may be tried. */

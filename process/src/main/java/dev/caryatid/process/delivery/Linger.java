@@ -1,0 +1,36 @@
+package dev.caryatid.process.delivery;
+
+import java.util.function.BooleanSupplier;
+
+/**
+ * A pause of a few microseconds before a thread parks, for when its partner is busy on another
+ * core: parking and waking cost more than that. The thread leaves the queue alone meanwhile, so the
+ * partner works on a run of messages without fighting for cache lines.
+ *
+ * <p>Each pause that was in vain doubles the number of chances passed up, so a thread whose partner
+ * is idle, slow or waiting for the same core hardly pauses at all. Threads may share one: a race
+ * only misjudges a pause.
+ */
+final class Linger {
+  private static final long NANOS = 12_000;
+  private static final int MAX_SKIPS = 64;
+  private static final boolean SEVERAL_CORES = Runtime.getRuntime().availableProcessors() > 1;
+
+  private int skips;
+  private int skipped;
+
+  /** Pauses, unless that has not paid lately, and returns whether {@code done} then holds. */
+  boolean untilTrue(BooleanSupplier done) {
+    if (!SEVERAL_CORES || skipped++ < skips) {
+      return false;
+    }
+    skipped = 0;
+    long start = System.nanoTime();
+    while (System.nanoTime() - start < NANOS) {
+      Thread.onSpinWait();
+    }
+    boolean paid = done.getAsBoolean();
+    skips = paid ? 0 : Math.min(MAX_SKIPS, skips * 2 + 1);
+    return paid;
+  }
+}
