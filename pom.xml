@@ -19,8 +19,10 @@
   <modules>
     <module>sdk</module>
     <module>process</module>
+    <module>fixtures</module>
     <module>rest</module>
     <module>testkit</module>
+    <module>rabbitmq</module>
     <module>cli</module>
     <module>examples</module>
     <module>examples/embedded</module>
@@ -60,6 +62,16 @@
       <dependency>
         <groupId>dev.caryatid</groupId>
         <artifactId>caryatid-cli</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.caryatid</groupId>
+        <artifactId>caryatid-fixtures</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.caryatid</groupId>
+        <artifactId>caryatid-rabbitmq</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>
@@ -149,6 +161,11 @@
         <groupId>org.openjdk.jmh</groupId>
         <artifactId>jmh-core</artifactId>
         <version>${jmh.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>com.rabbitmq</groupId>
+        <artifactId>amqp-client</artifactId>
+        <version>5.38.0</version>
       </dependency>
     </dependencies>
   </dependencyManagement>

@@ -21,6 +21,10 @@
       <artifactId>caryatid-rest</artifactId>
     </dependency>
     <dependency>
+      <groupId>dev.caryatid</groupId>
+      <artifactId>caryatid-rabbitmq</artifactId>
+    </dependency>
+    <dependency>
       <groupId>info.picocli</groupId>
       <artifactId>picocli</artifactId>
     </dependency>
@@ -71,6 +75,11 @@
         <dependency>
           <groupId>com.tngtech.archunit</groupId>
           <artifactId>archunit</artifactId>
+          <scope>test</scope>
+        </dependency>
+        <dependency>
+          <groupId>dev.caryatid</groupId>
+          <artifactId>caryatid-fixtures</artifactId>
           <scope>test</scope>
         </dependency>
         <dependency>

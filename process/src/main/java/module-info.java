@@ -11,6 +11,8 @@ module dev.caryatid.process {
 
   exports dev.caryatid.process;
   exports dev.caryatid.process.spi;
+  exports dev.caryatid.process.topic to
+      dev.caryatid.rabbitmq;
 
   uses dev.caryatid.sdk.CaryatidModule;
   uses dev.caryatid.process.spi.BusProvider;

@@ -10,6 +10,7 @@ import com.tngtech.archunit.core.domain.JavaClass;
 import com.tngtech.archunit.core.domain.JavaClasses;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
+import dev.caryatid.fixtures.Programs;
 import java.nio.file.Files;
 import java.util.HashSet;
 import java.util.List;
@@ -40,6 +41,7 @@ class ArchitectureTest {
       new ClassFileImporter()
           .withImportOption(new ImportOption.DoNotIncludeTests())
           .withImportOption(location -> !location.contains("/dev/caryatid/examples/"))
+          .withImportOption(location -> !location.contains("/dev/caryatid/fixtures/"))
           .importPackages("dev.caryatid");
 
   static List<String> artifacts() {

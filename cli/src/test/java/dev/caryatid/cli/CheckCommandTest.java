@@ -6,6 +6,8 @@ import static java.nio.charset.StandardCharsets.UTF_16;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.caryatid.fixtures.Program;
+import dev.caryatid.fixtures.Programs;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;

@@ -3,6 +3,8 @@ package dev.caryatid.cli;
 import static dev.caryatid.cli.Programs.CHECKOUT;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.caryatid.fixtures.Program;
+import dev.caryatid.fixtures.Programs;
 import java.io.File;
 import java.net.URI;
 import java.net.http.HttpClient;

@@ -5,6 +5,8 @@ import static dev.caryatid.cli.Fixtures.write;
 import static dev.caryatid.cli.Programs.CHECKOUT;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.caryatid.fixtures.Program;
+import dev.caryatid.fixtures.Programs;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

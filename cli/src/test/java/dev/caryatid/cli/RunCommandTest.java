@@ -7,6 +7,8 @@ import static java.nio.charset.StandardCharsets.UTF_16LE;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.caryatid.fixtures.Program;
+import dev.caryatid.fixtures.Programs;
 import java.net.InetAddress;
 import java.net.ServerSocket;
 import java.net.Socket;

@@ -2,6 +2,8 @@ package dev.caryatid.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.caryatid.fixtures.Program;
+import dev.caryatid.fixtures.Programs;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
