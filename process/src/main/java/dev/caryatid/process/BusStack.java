@@ -77,6 +77,11 @@ final class BusStack {
       }
 
       @Override
+      public boolean isStopping() {
+        return deliveries.isStopping();
+      }
+
+      @Override
       public <T> T service(Class<T> type) {
         return services.get(type);
       }

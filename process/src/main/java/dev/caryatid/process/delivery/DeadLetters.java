@@ -35,7 +35,7 @@ final class DeadLetters {
     try {
       try {
         send(topic, from, failed, error, readable(failed.body()));
-      } catch (MessageFormatException cannotCrossTheWire) {
+      } catch (MessageFormatException cannotBePassedOn) {
         send(topic, from, failed, error, null);
       }
     } catch (BusException failure) {
@@ -67,10 +67,11 @@ final class DeadLetters {
     if (!(body instanceof Encoded encoded)) {
       return body;
     }
+    byte[] cbor = encoded.cbor();
     try {
-      return codec.decode(encoded.cbor(), JsonNode.class);
+      return codec.decode(cbor, JsonNode.class);
     } catch (MessageFormatException unreadable) {
-      return encoded.cbor().length <= MAX_RAW_BYTES ? encoded.cbor() : null;
+      return cbor.length <= MAX_RAW_BYTES ? cbor : null;
     }
   }
 }

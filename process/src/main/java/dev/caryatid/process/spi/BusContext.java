@@ -33,6 +33,12 @@ public interface BusContext {
    */
   @Nullable Responder handlerFor(String topic);
 
+  /**
+   * Returns whether the process has begun to stop. Its tasks are then interrupted, but a publish
+   * that is waiting should go on waiting.
+   */
+  boolean isStopping();
+
   /** Returns a service, as {@link dev.caryatid.sdk.Context#service} does. */
   <T> T service(Class<T> type);
 }
