@@ -1,0 +1,55 @@
+package dev.caryatid.rabbitmq;
+
+import com.rabbitmq.client.AMQP;
+import com.rabbitmq.client.ShutdownSignalException;
+import dev.caryatid.process.topic.Topics;
+import org.jspecify.annotations.Nullable;
+
+/** Digs the broker's own words out of the client's nested exceptions. */
+final class Faults {
+  private static final int MAX_DEPTH = 10;
+  private static final int MAX_TEXT = 500;
+
+  private record Reply(int code, String text) {}
+
+  private Faults() {}
+
+  /** Returns the AMQP reply code with which the broker closed something, or 0. */
+  static int code(Throwable failure) {
+    Reply reply = reply(failure);
+    return reply == null ? 0 : reply.code;
+  }
+
+  static String text(Throwable failure) {
+    Reply reply = reply(failure);
+    if (reply != null) {
+      return Topics.escape(reply.text, MAX_TEXT);
+    }
+    Throwable root = failure;
+    for (int depth = 0; root.getCause() != null && depth < MAX_DEPTH; depth++) {
+      root = root.getCause();
+    }
+    return Topics.escape(root.toString().replaceFirst("^([a-z]+\\.)+", ""), MAX_TEXT);
+  }
+
+  static <T> @Nullable T cause(Throwable failure, Class<T> type) {
+    Throwable cause = failure;
+    for (int depth = 0; cause != null && depth < MAX_DEPTH; depth++, cause = cause.getCause()) {
+      if (type.isInstance(cause)) {
+        return type.cast(cause);
+      }
+    }
+    return null;
+  }
+
+  private static @Nullable Reply reply(Throwable failure) {
+    ShutdownSignalException signal = cause(failure, ShutdownSignalException.class);
+    Object reason = signal == null ? null : signal.getReason();
+    if (reason instanceof AMQP.Channel.Close close) {
+      return new Reply(close.getReplyCode(), close.getReplyText());
+    }
+    return reason instanceof AMQP.Connection.Close close
+        ? new Reply(close.getReplyCode(), close.getReplyText())
+        : null;
+  }
+}

@@ -1,0 +1,113 @@
+package dev.caryatid.rabbitmq;
+
+import dev.caryatid.process.spi.Bus;
+import dev.caryatid.process.spi.BusContext;
+import dev.caryatid.process.spi.Envelope;
+import dev.caryatid.process.spi.OutgoingRequest;
+import dev.caryatid.process.spi.Patience;
+import dev.caryatid.process.spi.Sink;
+import java.time.Duration;
+import java.util.concurrent.atomic.AtomicLong;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * A bus over one topic exchange. Events leave through the {@link Window} and the {@link Sender},
+ * requests through the {@link Requester}, and both arrive through {@link Feed}s. The {@link Keeper}
+ * sets all of them up again on each new connection.
+ */
+final class RabbitMqBus implements Bus {
+  static final Logger log = LoggerFactory.getLogger("caryatid.rabbitmq");
+
+  /** The stop has waited for the backlog already; this is for what was published since. */
+  private static final Duration LAST_FLUSH = Duration.ofMillis(500);
+
+  private final BusContext context;
+  private final Settings settings;
+  private final Queues queues;
+  private final Keeper keeper;
+  private final Sender sender;
+  private final Requester requester;
+
+  private RabbitMqBus(BusContext context, Settings settings) {
+    this.context = context;
+    this.settings = settings;
+    queues = new Queues(settings);
+    var connector = new Connector(context, settings, queues);
+    keeper = new Keeper(context.id(), connector, settings.connectTimeout());
+    sender = new Sender(context, settings, keeper);
+    requester = new Requester(context, queues, keeper, sender);
+  }
+
+  static RabbitMqBus open(BusContext context, Settings settings) throws InterruptedException {
+    var bus = new RabbitMqBus(context, settings);
+    bus.sender.start(bus.requester::returned);
+    try {
+      bus.keeper.start(bus.requester, bus.sender);
+    } catch (InterruptedException | RuntimeException failure) {
+      bus.close();
+      throw failure;
+    }
+    return bus;
+  }
+
+  @Override
+  public void publish(Envelope envelope, Patience patience) {
+    String topic = envelope.topic();
+    sender.publish(
+        new Window.Event(
+            topic,
+            Wire.event(topic, envelope.copyId(), settings.durable()),
+            sender.encode(envelope.body())),
+        patience);
+  }
+
+  @Override
+  public Registration subscribe(Sink sink) {
+    return keep(new SubscriptionFeed(context, settings, queues, keeper, sink));
+  }
+
+  @Override
+  public Registration handle(String pattern) {
+    return keep(new HandlerFeed(context, queues, keeper, sender, pattern));
+  }
+
+  private Registration keep(Feed feed) {
+    keeper.add(feed);
+    return () -> keeper.remove(feed);
+  }
+
+  @Override
+  public void request(OutgoingRequest request) {
+    requester.request(request);
+  }
+
+  @Override
+  public void flush(Duration timeout) {
+    sender.window.flush(timeout);
+  }
+
+  @Override
+  public long backlog() {
+    var backlog = new AtomicLong(sender.backlog());
+    if (backlog.get() == 0) {
+      keeper.withFeeds(feeds -> feeds.forEach(feed -> backlog.addAndGet(feed.backlog())));
+    }
+    return backlog.get();
+  }
+
+  @Override
+  public void stopReceiving() {
+    keeper.withFeeds(feeds -> feeds.forEach(feed -> feed.stopReceiving(feeds)));
+  }
+
+  @Override
+  public void close() {
+    try {
+      flush(LAST_FLUSH);
+    } finally {
+      sender.close();
+      keeper.close();
+    }
+  }
+}

@@ -1,0 +1,139 @@
+package dev.caryatid.rabbitmq;
+
+import static dev.caryatid.process.topic.Topics.quote;
+
+import com.rabbitmq.client.AMQP.BasicProperties;
+import com.rabbitmq.client.Channel;
+import com.rabbitmq.client.Return;
+import dev.caryatid.process.spi.BusContext;
+import dev.caryatid.process.spi.Dialect;
+import dev.caryatid.process.spi.OutgoingRequest;
+import dev.caryatid.sdk.BusException;
+import dev.caryatid.sdk.OverloadedException;
+import java.io.IOException;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import org.jspecify.annotations.Nullable;
+
+/** Sends a process's requests, and matches them with responses, failures and returns by id. */
+final class Requester implements Keeper.Part {
+  private final BusContext context;
+  private final Queues queues;
+  private final Keeper keeper;
+  private final Sender sender;
+  private final Map<String, OutgoingRequest> sent = new ConcurrentHashMap<>();
+  private volatile @Nullable ReplyQueue replies;
+
+  Requester(BusContext context, Queues queues, Keeper keeper, Sender sender) {
+    this.context = context;
+    this.queues = queues;
+    this.keeper = keeper;
+    this.sender = sender;
+  }
+
+  void request(OutgoingRequest request) {
+    if (!sender.post(new Question(request, sender.encode(request.body())))) {
+      throw new OverloadedException(
+          "too many requests wait to be sent on bus " + context.id() + ": " + sender.obstacle());
+    }
+  }
+
+  /** The broker returns a request that no queue took. */
+  void returned(Return returned) {
+    OutgoingRequest request = find(Wire.parse(returned.getRoutingKey(), returned.getProperties()));
+    if (request != null) {
+      request.noHandler();
+    }
+  }
+
+  private void answered(String key, BasicProperties properties, byte[] body) {
+    if (Wire.FAILURE.equals(properties.getType())) {
+      OutgoingRequest request = sent.get(String.valueOf(properties.getCorrelationId()));
+      if (request != null) {
+        request.fail(Wire.readFailure(properties));
+      }
+      return;
+    }
+    Wire.Suffixed parts = Wire.parse(key, properties);
+    OutgoingRequest request = parts == null || parts.isRequest() ? null : find(parts);
+    if (request != null) {
+      request.reply(Frames.message(body, context.maxMessageSize()));
+    }
+  }
+
+  private @Nullable OutgoingRequest find(Wire.@Nullable Suffixed parts) {
+    OutgoingRequest request = parts == null ? null : sent.get(parts.id());
+    return parts != null && request != null && request.topic().equals(parts.topic())
+        ? request
+        : null;
+  }
+
+  @Override
+  public void connected(Session session) throws IOException {
+    Channel channel = session.consumer().newChannel();
+    var queue = new ReplyQueue(queues, channel, context.dialect());
+    channel.basicConsume(
+        queue.name,
+        true,
+        (tag, answer) ->
+            answered(
+                answer.getEnvelope().getRoutingKey(), answer.getProperties(), answer.getBody()),
+        tag -> keeper.lose(session, new IOException("the reply queue was deleted")));
+    channel.addShutdownListener(cause -> keeper.lose(session, cause));
+    replies = queue;
+  }
+
+  /** The answers to what was sent went to a queue that is gone. */
+  @Override
+  public void disconnected(Session session, String cause) {
+    replies = null;
+    sent.values().forEach(this::failAsLost);
+  }
+
+  private void failAsLost(OutgoingRequest request) {
+    request.fail(
+        new BusException(
+            "bus %s lost its connection before a reply on %s; the request may have run"
+                .formatted(context.id(), quote(request.topic()))));
+  }
+
+  private final class Question implements Letter {
+    private final OutgoingRequest request;
+    private final byte[] body;
+
+    Question(OutgoingRequest request, byte[] body) {
+      this.request = request;
+      this.body = body;
+    }
+
+    @Override
+    public int size() {
+      return body.length;
+    }
+
+    @Override
+    public boolean isExpired() {
+      return request.remainingNanos() <= 0;
+    }
+
+    @Override
+    public void send(Channel channel) throws IOException {
+      String id = Dialect.idWord(request.id());
+      sent.put(id, request);
+      request.onEnd(() -> sent.remove(id));
+      ReplyQueue queue = replies;
+      if (queue == null) {
+        failAsLost(request);
+        return;
+      }
+      queue.listenFor(request.topic());
+      Dialect dialect = context.dialect();
+      channel.basicPublish(
+          queues.exchange,
+          dialect.requestTopic(request.topic(), id),
+          true,
+          Wire.request(dialect, request.copyId(), request.remainingNanos(), queue.name),
+          body);
+    }
+  }
+}

@@ -1,0 +1,267 @@
+package dev.caryatid.rabbitmq;
+
+import static dev.caryatid.rabbitmq.RabbitMqBus.log;
+
+import com.rabbitmq.client.AMQP;
+import com.rabbitmq.client.Channel;
+import com.rabbitmq.client.ReturnCallback;
+import com.rabbitmq.client.ShutdownSignalException;
+import dev.caryatid.process.spi.BusContext;
+import dev.caryatid.process.spi.Patience;
+import dev.caryatid.sdk.MessageFormatException;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.List;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.locks.LockSupport;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The one thread that writes to the publishing connection. Modules only queue for it, so a broker
+ * that has stopped reading holds them up in waits that can time out, be interrupted and be logged.
+ */
+final class Sender implements Keeper.Part {
+  private static final int MAX_LETTERS = 65_536;
+  private static final Duration RETRY = Duration.ofMillis(250);
+  private static final Pattern TOO_LARGE = Pattern.compile("larger than .*max size (\\d{1,9})");
+
+  /** The channels in use: one with confirms for events, one without for letters. */
+  private record Outlet(
+      Session session,
+      Channel events,
+      Channel letters,
+      Window.Flight flight,
+      AtomicBoolean ended) {}
+
+  final Window window;
+
+  private final BusContext context;
+  private final String exchange;
+  private final Keeper keeper;
+  private final Thread thread;
+  private final Deque<Letter> letters = new ArrayDeque<>();
+  private long letterBytes;
+  private volatile ReturnCallback onReturn = returned -> {};
+  private volatile @Nullable Outlet outlet;
+  private volatile @Nullable String obstacle;
+  private volatile int brokerLimit = Integer.MAX_VALUE;
+  private volatile boolean writing;
+  private volatile boolean closed;
+
+  Sender(BusContext context, Settings settings, Keeper keeper) {
+    this.context = context;
+    this.exchange = settings.exchange();
+    this.keeper = keeper;
+    this.window = new Window(context, settings.confirmWindow(), this::obstacle);
+    this.thread =
+        Thread.ofPlatform()
+            .daemon()
+            .name("caryatid " + context.id() + " sender")
+            .unstarted(this::run);
+  }
+
+  /** Starts the thread. {@code onReturn} hears of requests that no queue took. */
+  void start(ReturnCallback onReturn) {
+    this.onReturn = onReturn;
+    thread.start();
+  }
+
+  /** Returns a message's bytes, unless the broker has shown that it would refuse them. */
+  byte[] encode(Object message) {
+    byte[] body = context.encode(message);
+    if (body.length > brokerLimit) {
+      throw new MessageFormatException(
+          "the message is %d bytes; the broker's max_message_size is %d"
+              .formatted(body.length, brokerLimit));
+    }
+    return body;
+  }
+
+  void publish(Window.Event event, Patience patience) {
+    window.add(event, patience);
+    LockSupport.unpark(thread);
+  }
+
+  /** Queues a letter without blocking, or returns false because too many are waiting. */
+  boolean post(Letter letter) {
+    synchronized (letters) {
+      while (!letters.isEmpty() && letters.getFirst().isExpired()) {
+        nextLetter();
+      }
+      if (!letters.isEmpty()
+          && (letters.size() >= MAX_LETTERS || letterBytes + letter.size() > Window.MAX_BYTES)) {
+        return false;
+      }
+      letters.add(letter);
+      letterBytes += letter.size();
+    }
+    LockSupport.unpark(thread);
+    return true;
+  }
+
+  private @Nullable Letter nextLetter() {
+    synchronized (letters) {
+      Letter letter = letters.poll();
+      letterBytes -= letter == null ? 0 : letter.size();
+      return letter;
+    }
+  }
+
+  /** Returns how much is yet to be written or confirmed. */
+  long backlog() {
+    synchronized (letters) {
+      return letters.stream().filter(letter -> !letter.isExpired()).count()
+          + (writing ? 1 : 0)
+          + window.size();
+    }
+  }
+
+  String obstacle() {
+    String known = obstacle;
+    return known != null ? known : "the broker is slow to confirm";
+  }
+
+  private void run() {
+    while (!closed) {
+      Outlet current = outlet;
+      if (current != null) {
+        try {
+          writing = true;
+          while (sendNext(current)) {}
+          current.session.publisher().frames().flushBatch();
+        } catch (IOException | RuntimeException failure) {
+          ended(current, failure);
+        } finally {
+          writing = false;
+        }
+      }
+      // A lock or a socket may have used up the permit of an unpark that came meanwhile.
+      if (outlet == null || !hasUnsent()) {
+        LockSupport.park(this);
+      }
+    }
+  }
+
+  private boolean hasUnsent() {
+    synchronized (letters) {
+      if (!letters.isEmpty()) {
+        return true;
+      }
+    }
+    return window.hasUnsent();
+  }
+
+  private boolean sendNext(Outlet to) throws IOException {
+    Letter letter = to.ended.get() ? null : nextLetter();
+    if (letter != null && !letter.isExpired()) {
+      letter.send(to.letters);
+    }
+    Window.Event event = window.nextFor(to.flight);
+    if (event != null) {
+      to.events.basicPublish(exchange, event.topic, event.properties, event.body);
+    }
+    return letter != null || event != null;
+  }
+
+  @Override
+  public void connected(Session session) throws IOException {
+    session.publisher().frames().batchWritesOf(thread);
+    session
+        .publisher()
+        .connection
+        .addBlockedListener(
+            reason -> {
+              obstacle = "the broker has blocked publishers (" + reason + ")";
+              log.warn("bus {}: {}", context.id(), obstacle);
+            },
+            () -> {
+              obstacle = null;
+              log.info("bus {}: the broker has unblocked publishers", context.id());
+            });
+    obstacle = null;
+    openChannels(session);
+  }
+
+  private void openChannels(Session session) throws IOException {
+    Line line = session.publisher();
+    var flight = new Window.Flight();
+    var opened =
+        new Outlet(session, line.newChannel(), line.newChannel(), flight, new AtomicBoolean());
+    opened.events.confirmSelect();
+    opened.events.addConfirmListener(
+        (number, andEarlier) -> window.confirmed(flight, number, andEarlier),
+        (number, andEarlier) -> retryLater(window.refused(flight, number, andEarlier)));
+    opened.letters.addReturnListener(onReturn);
+    outlet = opened;
+    opened.events.addShutdownListener(cause -> ended(opened, cause));
+    opened.letters.addShutdownListener(cause -> ended(opened, cause));
+    LockSupport.unpark(thread);
+  }
+
+  private void retryLater(List<Window.Event> refused) {
+    keeper.later(
+        RETRY,
+        () -> {
+          window.resend(refused);
+          LockSupport.unpark(thread);
+        });
+  }
+
+  /** Stops using an outlet. After an error of one channel alone, the connection is still good. */
+  private void ended(Outlet ended, Exception failure) {
+    synchronized (this) {
+      if (ended.ended.getAndSet(true)) {
+        return;
+      }
+      outlet = null;
+      window.end(ended.flight);
+    }
+    ShutdownSignalException signal = Faults.cause(failure, ShutdownSignalException.class);
+    // The exchange is gone if it is not found, and every binding with it.
+    if (signal == null || signal.isHardError() || Faults.code(failure) == AMQP.NOT_FOUND) {
+      keeper.lose(ended.session, failure);
+      return;
+    }
+    String cause = Faults.text(failure);
+    Matcher tooLarge = TOO_LARGE.matcher(cause);
+    if (tooLarge.find()) {
+      brokerLimit = Integer.parseInt(tooLarge.group(1));
+    } else if (!cause.equals(obstacle)) {
+      obstacle = cause;
+      log.warn("bus {} cannot publish, and will keep trying: {}", context.id(), cause);
+    }
+    keeper.later(RETRY, () -> reopen(ended));
+  }
+
+  private void reopen(Outlet ended) {
+    window.loseLargerThan(brokerLimit, "the broker's max_message_size is " + brokerLimit);
+    try {
+      ended.events.abort();
+      ended.letters.abort();
+      if (keeper.isCurrent(ended.session)) {
+        openChannels(ended.session);
+      }
+    } catch (IOException | RuntimeException failure) {
+      keeper.lose(ended.session, failure);
+    }
+  }
+
+  @Override
+  public void disconnected(Session session, String cause) {
+    obstacle = "the connection to " + session.node() + " was lost (" + cause + ")";
+    Outlet current = outlet;
+    if (current != null) {
+      ended(current, new IOException(cause));
+    }
+  }
+
+  void close() {
+    closed = true;
+    window.close();
+    LockSupport.unpark(thread);
+  }
+}

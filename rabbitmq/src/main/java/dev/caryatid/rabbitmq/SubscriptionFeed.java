@@ -1,0 +1,186 @@
+package dev.caryatid.rabbitmq;
+
+import static dev.caryatid.process.topic.Topics.quote;
+
+import com.rabbitmq.client.AMQP;
+import com.rabbitmq.client.Channel;
+import dev.caryatid.process.spi.BusContext;
+import dev.caryatid.process.spi.Envelope;
+import dev.caryatid.process.spi.Patience;
+import dev.caryatid.process.spi.Receipt;
+import dev.caryatid.process.spi.Sink;
+import dev.caryatid.process.topic.TopicTrie;
+import dev.caryatid.sdk.BusException;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.Collection;
+import java.util.Objects;
+import java.util.Queue;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.atomic.AtomicInteger;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Feeds a subscription from its own queue or its group's. The prefetch is the sink's size, so the
+ * sink is full only if something else feeds it too; messages then wait here, within the prefetch.
+ */
+final class SubscriptionFeed extends Feed {
+  private static final Duration MAX_RETRY_DELAY = Duration.ofSeconds(30);
+
+  private final Settings settings;
+  private final Sink sink;
+  private final String key;
+  private final @Nullable TopicTrie<String> filter;
+  private final Queue<Envelope> waiting = new ConcurrentLinkedQueue<>();
+  private final AtomicInteger waitingCount = new AtomicInteger();
+  private String name;
+  private @Nullable Session namedFor;
+
+  SubscriptionFeed(BusContext context, Settings settings, Queues queues, Keeper keeper, Sink sink) {
+    super(context, queues, keeper);
+    this.settings = settings;
+    this.sink = sink;
+    this.key = Queues.bindingKey(sink.pattern());
+    this.filter = key.equals(sink.pattern()) ? null : new TopicTrie<>();
+    if (filter != null) {
+      filter.put(sink.pattern(), key);
+    }
+    String group = sink.group();
+    this.name =
+        group == null
+            ? queues.unique("sub", sink.pattern())
+            : queues.shared("group", group, sink.pattern());
+  }
+
+  @Override
+  String declare(Session session, Channel channel) throws IOException {
+    if (queues.durable) {
+      queues.declareQuorum(channel, name, sink.group() == null);
+    } else if (sink.group() != null) {
+      queues.declareShared(channel, name);
+    } else {
+      // The broker may not know yet that the connection which owns the old name is dead.
+      if (namedFor != null && !namedFor.equals(session)) {
+        name = queues.unique("sub", sink.pattern());
+      }
+      namedFor = session;
+      queues.declareExclusive(channel, name);
+    }
+    channel.queueBind(name, queues.exchange, key);
+    return name;
+  }
+
+  /**
+   * A sink that drops has to see more than it can hold, or the backlog would stay on the broker.
+   */
+  @Override
+  int prefetch() {
+    if (!sink.drops()) {
+      return Math.min(sink.queueSize(), MAX_PREFETCH);
+    }
+    int beyond = 2 * sink.queueSize() + 64;
+    return beyond <= MAX_PREFETCH ? beyond : 0;
+  }
+
+  @Override
+  void received(Arrival arrival) {
+    if (filter != null && filter.match(arrival.key()).isEmpty()) {
+      arrival.ticket().acknowledge();
+      return;
+    }
+    Envelope envelope =
+        new Envelope(arrival.key(), arrival.body()).withReceipt(new Delivery(arrival.ticket()));
+    Wire.Suffixed suffixed = Wire.parse(arrival.key(), arrival.properties());
+    String copyId = Wire.copyId(arrival.properties());
+    envelope = suffixed == null ? envelope : envelope.withSubject(suffixed.topic());
+    envelope = copyId == null ? envelope : envelope.withCopyId(copyId);
+    if (isBackedUp() || !sink.offer(envelope)) {
+      waiting.add(envelope);
+      if (waitingCount.getAndIncrement() == 0) {
+        Thread.ofVirtual().name("caryatid " + context.id() + " feed").start(this::feedWaiting);
+      }
+    }
+  }
+
+  private void feedWaiting() {
+    Patience patience = Patience.endless("bus " + context.id());
+    do {
+      Envelope envelope = waiting.remove();
+      try {
+        sink.put(envelope, patience);
+      } catch (BusException failure) {
+        Objects.requireNonNull(envelope.receipt()).returned();
+      }
+    } while (waitingCount.decrementAndGet() > 0);
+    keeper.later(Duration.ZERO, this::resume);
+  }
+
+  @Override
+  boolean isBackedUp() {
+    return waitingCount.get() > 0;
+  }
+
+  @Override
+  void stopReceiving(Collection<Feed> all) {
+    if (sink.group() == null) {
+      onBroker((channel, queue) -> channel.queueUnbind(queue, queues.exchange, key));
+      return;
+    }
+    // The last members of a queue that will vanish with them stay to empty it.
+    AMQP.Queue.DeclareOk state = state();
+    long here = all.stream().filter(feed -> name.equals(feed.queue())).count();
+    if (queues.durable || state == null || state.getConsumerCount() > here) {
+      all.stream().filter(feed -> name.equals(feed.queue())).forEach(Feed::cancel);
+    }
+  }
+
+  @Override
+  void close() {
+    cancel();
+    if (sink.group() == null) {
+      onBroker(Channel::queueDelete);
+    }
+    super.close();
+  }
+
+  @Override
+  public String toString() {
+    return "the subscription to " + quote(sink.pattern());
+  }
+
+  private final class Delivery implements Receipt {
+    private final Acks.Ticket ticket;
+
+    Delivery(Acks.Ticket ticket) {
+      this.ticket = ticket;
+    }
+
+    @Override
+    public void done() {
+      ticket.acknowledge();
+    }
+
+    @Override
+    public void returned() {
+      ticket.leave();
+    }
+
+    @Override
+    public void failed(String error) {
+      if (queues.durable) {
+        ticket.reject();
+      } else {
+        ticket.acknowledge();
+      }
+    }
+
+    @Override
+    public @Nullable Duration retryAfter(int attempts) {
+      if (!queues.durable || attempts > settings.maxRetries()) {
+        return null;
+      }
+      Duration delay = settings.retryDelay().multipliedBy(1L << Math.min(attempts - 1, 20));
+      return delay.compareTo(MAX_RETRY_DELAY) < 0 ? delay : MAX_RETRY_DELAY;
+    }
+  }
+}
