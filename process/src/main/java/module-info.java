@@ -1,4 +1,5 @@
 /** Runs modules: configuration, lifecycle, routing, the in-memory bus and the bus SPI. */
+@SuppressWarnings("module") // It exports to modules that are built after it.
 module dev.caryatid.process {
   requires transitive dev.caryatid.sdk;
   requires transitive tools.jackson.databind;

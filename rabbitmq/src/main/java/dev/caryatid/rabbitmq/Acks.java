@@ -31,12 +31,12 @@ final class Acks {
       settle(() -> finished(this));
     }
 
-    /** Sends it to the queue's dead-letter exchange. */
-    void reject() {
+    /** Puts it back in its queue now, or else sends it to the queue's dead-letter exchange. */
+    void reject(boolean requeue) {
       settle(
           () -> {
             open.remove(this);
-            channel.basicReject(tag, false);
+            channel.basicReject(tag, requeue);
           });
     }
 

@@ -119,7 +119,8 @@ final class HandlerFeed extends Feed {
     @Override
     public void fail(BusException failure) {
       if (failure instanceof NoHandlerException) {
-        settle(Acks.Ticket::leave); // The handler is closing; a replica will get the request.
+        // The handler is closing, so the request is for a replica in another process.
+        settle(ticket -> ticket.reject(true));
         return;
       }
       String replyTo = arrival.properties().getReplyTo();

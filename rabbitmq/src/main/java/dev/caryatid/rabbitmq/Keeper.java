@@ -283,6 +283,8 @@ final class Keeper {
     Session last = session;
     if (last != null) {
       try {
+        // The client stumbles if a channel is being closed while its connection is.
+        thread.awaitTermination(200, MILLISECONDS);
         last.publisher().close();
         last.consumer().close();
       } catch (InterruptedException e) {

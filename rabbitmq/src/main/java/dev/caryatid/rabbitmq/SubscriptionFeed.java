@@ -168,7 +168,7 @@ final class SubscriptionFeed extends Feed {
     @Override
     public void failed(String error) {
       if (queues.durable) {
-        ticket.reject();
+        ticket.reject(false);
       } else {
         ticket.acknowledge();
       }

@@ -51,7 +51,8 @@ public abstract class Receiver implements Subscription, Activity {
   /** Called once, after the receiver has left its buses. */
   abstract void closed();
 
-  final boolean isClosed() {
+  /** Returns whether it has begun to close. */
+  public final boolean isClosed() {
     return closed.get();
   }
 

@@ -16,6 +16,7 @@ import java.util.ArrayList;
 import java.util.Deque;
 import java.util.List;
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -40,6 +41,7 @@ public final class WorkerPool<T> extends Receiver implements Responder {
   private final Object lock = new Object();
   private final Deque<Worker> parked = new ArrayDeque<>(0);
   private final Deque<Request> waiting = new ArrayDeque<>(0);
+  private volatile Supplier<@Nullable WorkerPool<?>> standIn = () -> null;
   private int running;
   private long accepted;
 
@@ -88,6 +90,20 @@ public final class WorkerPool<T> extends Receiver implements Responder {
           new OverloadedException(
               "%s is running %d requests and has %d waiting"
                   .formatted(this, limits.maxInFlight, limits.queueSize)));
+    } else {
+      passOn(request);
+    }
+  }
+
+  /** Sets where to find an open replica for a request that arrives as this closes. */
+  public void standIn(Supplier<@Nullable WorkerPool<?>> replica) {
+    this.standIn = replica;
+  }
+
+  private void passOn(Request request) {
+    WorkerPool<?> replica = standIn.get();
+    if (replica != null) {
+      replica.accept(request);
     } else {
       request.fail(new NoHandlerException("no handler for " + quote(request.topic())));
     }

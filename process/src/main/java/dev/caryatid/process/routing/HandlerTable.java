@@ -10,87 +10,62 @@ import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicInteger;
-import java.util.concurrent.locks.ReentrantLock;
-import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
  * A process's handlers. Finds the most specific pattern for a topic, and its least busy replica.
  */
 final class HandlerTable {
-  private static final class Replicas {
-    final String pattern;
-    final List<WorkerPool<?>> pools = new CopyOnWriteArrayList<>();
-    final AtomicInteger turn = new AtomicInteger();
-    Registration onBuses = () -> {};
-
-    Replicas(String pattern) {
-      this.pattern = pattern;
+  private record Replicas(String pattern, List<WorkerPool<?>> pools, AtomicInteger turn) {
+    /** Takes turns among equals, and passes over those that are closing. */
+    @Nullable WorkerPool<?> leastBusy() {
+      Object[] all = pools.toArray();
+      int first = all.length > 1 ? Math.floorMod(turn.getAndIncrement(), all.length) : 0;
+      WorkerPool<?> best = null;
+      for (int i = 0; i < all.length; i++) {
+        var pool = (WorkerPool<?>) all[(first + i) % all.length];
+        if (!pool.isClosed() && (best == null || pool.load() < best.load())) {
+          best = pool;
+        }
+      }
+      return best;
     }
   }
 
   private static final Comparator<Replicas> MOST_SPECIFIC_FIRST =
-      Comparator.comparing(replicas -> replicas.pattern, Topics.MOST_SPECIFIC_FIRST);
+      Comparator.comparing(Replicas::pattern, Topics.MOST_SPECIFIC_FIRST);
 
-  private final ReentrantLock changing = new ReentrantLock();
   private final TopicTrie<Replicas> patterns = new TopicTrie<>();
   private final TopicCache<Optional<Replicas>> best =
       new TopicCache<>(topic -> patterns.match(topic).stream().min(MOST_SPECIFIC_FIRST));
 
-  /** Adds a handler, and calls {@code announce} if it is the first of its pattern. */
-  Registration add(WorkerPool<?> pool, Supplier<Registration> announce) {
-    changing.lock();
-    try {
-      Replicas known = patterns.get(pool.pattern());
-      Replicas replicas = known != null ? known : new Replicas(pool.pattern());
-      replicas.pools.add(pool);
-      if (known == null) {
-        patterns.put(pool.pattern(), replicas);
-        best.invalidate();
-        try {
-          replicas.onBuses = announce.get();
-        } catch (RuntimeException failure) {
-          remove(replicas, pool);
-          throw failure;
-        }
-      }
-      return () -> remove(replicas, pool);
-    } finally {
-      changing.unlock();
+  synchronized Registration add(WorkerPool<?> pool) {
+    Replicas known = patterns.get(pool.pattern());
+    Replicas replicas =
+        known != null
+            ? known
+            : new Replicas(pool.pattern(), new CopyOnWriteArrayList<>(), new AtomicInteger());
+    pool.standIn(replicas::leastBusy);
+    replicas.pools.add(pool);
+    patterns.put(pool.pattern(), replicas);
+    best.invalidate();
+    return () -> remove(replicas, pool);
+  }
+
+  private synchronized void remove(Replicas replicas, WorkerPool<?> pool) {
+    if (replicas.pools.remove(pool) && replicas.pools.isEmpty()) {
+      patterns.remove(replicas.pattern);
+      best.invalidate();
     }
   }
 
-  private void remove(Replicas replicas, WorkerPool<?> pool) {
-    changing.lock();
-    try {
-      if (replicas.pools.size() == 1) {
-        replicas.onBuses.cancel();
-        patterns.remove(replicas.pattern);
-        best.invalidate();
-      }
-      replicas.pools.remove(pool);
-    } finally {
-      changing.unlock();
-    }
-  }
-
+  /** Returns a closing handler only if it has no replica, so that it can turn the request away. */
   @Nullable WorkerPool<?> find(String topic) {
     Replicas replicas = best.get(topic).orElse(null);
     if (replicas == null) {
       return null;
     }
-    Object[] pools = replicas.pools.toArray();
-    if (pools.length <= 1) {
-      return pools.length == 0 ? null : (WorkerPool<?>) pools[0];
-    }
-    int first = Math.floorMod(replicas.turn.getAndIncrement(), pools.length);
-    WorkerPool<?> leastBusy = null;
-    for (int i = 0; i < pools.length; i++) {
-      var pool = (WorkerPool<?>) pools[(first + i) % pools.length];
-      if (leastBusy == null || pool.load() < leastBusy.load()) {
-        leastBusy = pool;
-      }
-    }
-    return leastBusy;
+    WorkerPool<?> open = replicas.leastBusy();
+    return open != null ? open : replicas.pools.stream().findFirst().orElse(null);
   }
 }

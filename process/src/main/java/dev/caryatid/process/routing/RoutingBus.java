@@ -130,7 +130,17 @@ public final class RoutingBus {
 
   /** Has the buses bring requests to a handler. */
   public Registration handle(WorkerPool<?> pool, List<Link> on) {
-    return handlers.add(pool, () -> onEach(on, link -> link.bus().handle(pool.pattern())));
+    Registration inTable = handlers.add(pool);
+    try {
+      Registration onBuses = onEach(on, link -> link.bus().handle(pool.pattern()));
+      return () -> {
+        onBuses.cancel();
+        inTable.cancel();
+      };
+    } catch (RuntimeException failure) {
+      inTable.cancel();
+      throw failure;
+    }
   }
 
   /** Returns who answers a request that came on a bus, unless its topic is not routed there. */

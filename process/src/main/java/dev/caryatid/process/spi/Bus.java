@@ -29,7 +29,8 @@ public interface Bus extends AutoCloseable {
 
   /**
    * Starts to pass requests that match {@code pattern} to {@link BusContext#handlerFor}. Returns
-   * once every later request will arrive. Called once for all of a process's handlers of a pattern.
+   * once every later request will arrive. Called for each handler, so a pattern that has replicas
+   * here comes more than once.
    */
   Registration handle(String pattern);
 
