@@ -20,7 +20,12 @@ import org.jspecify.annotations.Nullable;
  */
 abstract class Feed {
   /** A message as it came from the broker. */
-  record Arrival(String key, BasicProperties properties, Encoded body, Acks.Ticket ticket) {}
+  record Arrival(
+      String key,
+      BasicProperties properties,
+      boolean redelivered,
+      Encoded body,
+      Acks.Ticket ticket) {}
 
   /** A step that talks to the broker. */
   interface Step {
@@ -175,6 +180,7 @@ abstract class Feed {
           new Arrival(
               envelope.getRoutingKey(),
               properties,
+              envelope.isRedeliver(),
               Frames.message(body, context.maxMessageSize()),
               acks.open(envelope.getDeliveryTag())));
     }

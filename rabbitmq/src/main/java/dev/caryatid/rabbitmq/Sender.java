@@ -10,6 +10,7 @@ import dev.caryatid.process.spi.BusContext;
 import dev.caryatid.process.spi.Patience;
 import dev.caryatid.sdk.MessageFormatException;
 import java.io.IOException;
+import java.security.SecureRandom;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.Deque;
@@ -44,6 +45,7 @@ final class Sender implements Keeper.Part {
   private final Keeper keeper;
   private final Thread thread;
   private final Deque<Letter> letters = new ArrayDeque<>();
+  private final long publisher = new SecureRandom().nextLong();
   private long letterBytes;
   private volatile ReturnCallback onReturn = returned -> {};
   private volatile @Nullable Outlet outlet;
@@ -162,7 +164,7 @@ final class Sender implements Keeper.Part {
     }
     Window.Event event = window.nextFor(to.flight);
     if (event != null) {
-      to.events.basicPublish(exchange, event.topic, event.properties, event.body);
+      to.events.basicPublish(exchange, event.topic, event.nextProperties(publisher), event.body);
     }
     return letter != null || event != null;
   }

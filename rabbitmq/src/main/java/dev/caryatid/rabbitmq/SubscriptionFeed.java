@@ -33,6 +33,7 @@ final class SubscriptionFeed extends Feed {
   private final @Nullable TopicTrie<String> filter;
   private final Queue<Envelope> waiting = new ConcurrentLinkedQueue<>();
   private final AtomicInteger waitingCount = new AtomicInteger();
+  private final Resends resends = new Resends();
   private String name;
   private @Nullable Session namedFor;
 
@@ -84,7 +85,8 @@ final class SubscriptionFeed extends Feed {
 
   @Override
   void received(Arrival arrival) {
-    if (filter != null && filter.match(arrival.key()).isEmpty()) {
+    if (resends.isSpare(arrival.properties(), arrival.redelivered())
+        || (filter != null && filter.match(arrival.key()).isEmpty())) {
       arrival.ticket().acknowledge();
       return;
     }

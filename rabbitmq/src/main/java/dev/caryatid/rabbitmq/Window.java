@@ -32,15 +32,21 @@ final class Window {
   /** One published message. */
   static final class Event {
     final String topic;
-    final BasicProperties properties;
+    private final BasicProperties properties;
     final byte[] body;
     private long serial;
+    private int sends;
     private int refusals;
 
     Event(String topic, BasicProperties properties, byte[] body) {
       this.topic = topic;
       this.properties = properties;
       this.body = body;
+    }
+
+    /** For the sending thread, each time it sends the event. */
+    BasicProperties nextProperties(long publisher) {
+      return Resends.stamp(properties, publisher, serial, ++sends > 1);
     }
   }
 

@@ -1,0 +1,36 @@
+package dev.caryatid.rabbitmq;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.rabbitmq.client.AMQP.BasicProperties;
+import java.util.List;
+import java.util.Map;
+import org.junit.jupiter.api.Test;
+
+class ResendsTest {
+  private final Resends resends = new Resends();
+
+  private static BasicProperties event(long publisher, long serial, boolean resent) {
+    return Resends.stamp(new BasicProperties(), publisher, serial, resent);
+  }
+
+  @Test
+  void onlyAResendOfWhatHasArrivedIsSpare() {
+    resends.isSpare(event(1, 5, false), false);
+
+    assertThat(resends.isSpare(event(1, 5, true), false)).isTrue();
+    assertThat(resends.isSpare(event(1, 4, true), false)).isFalse();
+    assertThat(resends.isSpare(event(2, 5, true), false)).isFalse();
+    assertThat(resends.isSpare(event(1, 5 + 65_536, true), false)).isFalse();
+  }
+
+  @Test
+  void aRedeliveryOrAReturnedDeadLetterIsNotSpare() {
+    resends.isSpare(event(1, 5, true), false);
+    BasicProperties dead =
+        new BasicProperties.Builder().headers(Map.of("x-death", List.of())).build();
+
+    assertThat(resends.isSpare(event(1, 5, true), true)).isFalse();
+    assertThat(resends.isSpare(Resends.stamp(dead, 1, 5, true), false)).isFalse();
+  }
+}
