@@ -34,7 +34,7 @@ class WireTest {
   }
 
   @Test
-  void anOrdinaryEventHasNoProperties() {
+  void anOrdinaryEventNeedsNoType() {
     assertThat(Wire.event("a.0123456789ABCDEF", null, false)).isEqualTo(BARE);
   }
 
