@@ -1,0 +1,98 @@
+package dev.caryatid.rabbitmq;
+
+import dev.caryatid.fixtures.Program;
+import dev.caryatid.fixtures.Programs;
+import dev.caryatid.process.Caryatid;
+import dev.caryatid.sdk.BusOptions;
+import dev.caryatid.sdk.CaryatidModule;
+import dev.caryatid.sdk.Context;
+import dev.caryatid.sdk.MessageBus;
+import dev.caryatid.sdk.Subscription;
+import java.io.FileOutputStream;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.nio.ByteBuffer;
+import java.nio.file.Path;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CountDownLatch;
+
+/** A process in a JVM of its own with a 64 MB heap, for tests to kill or starve. */
+final class Peer {
+  enum Role {
+    /** Takes {@code work} as a member of the group and {@code ask} as a handler; finishes none. */
+    STALL,
+    /** Prints each text on {@code texts}, with the number of failed deliveries before it. */
+    PRINT,
+    /** Appends each number on {@code work} to a file before it returns, as a group member. */
+    RECORD
+  }
+
+  static final BusOptions GROUP = BusOptions.defaults().group("workers");
+
+  private Peer() {}
+
+  static Program start(Programs programs, Role role, String config, Object... file) {
+    return programs
+        .command(
+            Path.of(System.getProperty("java.home"), "bin", "java"),
+            "-Xmx64m",
+            "-XX:+ExitOnOutOfMemoryError",
+            "-XX:+UseSerialGC",
+            "-XX:TieredStopAtLevel=1",
+            Peer.class.getName(),
+            role,
+            config,
+            file.length == 0 ? "" : file[0])
+        .env("CLASSPATH", System.getProperty("java.class.path"))
+        .start()
+        .awaitReady();
+  }
+
+  public static void main(String[] arguments) {
+    CaryatidModule module =
+        (context, config) -> {
+          switch (Role.valueOf(arguments[0])) {
+            case STALL -> stall(context.bus());
+            case PRINT -> print(context.bus());
+            case RECORD -> record(context, Path.of(arguments[2]));
+          }
+        };
+    Caryatid.builder()
+        .configText(arguments[1] + "\n[module.peer]")
+        .register("peer", () -> module)
+        .build()
+        .run(() -> System.out.println("ready"));
+  }
+
+  private static void stall(MessageBus bus) {
+    bus.subscribe("work", Integer.class, GROUP, (topic, number) -> hold(topic));
+    bus.handle("ask", Integer.class, (topic, number) -> hold(topic));
+  }
+
+  private static String hold(String topic) throws InterruptedException {
+    System.out.println("took " + topic);
+    new CountDownLatch(1).await();
+    return topic;
+  }
+
+  private static void print(MessageBus bus) {
+    var self = new CompletableFuture<Subscription>();
+    self.complete(
+        bus.subscribe(
+            "texts",
+            String.class,
+            (topic, text) -> System.out.println(text + " after " + self.join().failed())));
+  }
+
+  private static void record(Context context, Path file) throws IOException {
+    OutputStream out = new FileOutputStream(file.toFile(), true);
+    context.onStop(out::close);
+    context
+        .bus()
+        .subscribe(
+            "work",
+            Integer.class,
+            GROUP,
+            (topic, number) -> out.write(ByteBuffer.allocate(4).putInt(number).array()));
+  }
+}
