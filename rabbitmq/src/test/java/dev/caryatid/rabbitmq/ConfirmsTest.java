@@ -2,6 +2,8 @@ package dev.caryatid.rabbitmq;
 
 import static dev.caryatid.rabbitmq.Rig.BRIEF;
 import static dev.caryatid.rabbitmq.Rig.PATIENT;
+import static dev.caryatid.rabbitmq.Rig.collect;
+import static dev.caryatid.rabbitmq.Rig.eventually;
 import static dev.caryatid.rabbitmq.Rig.number;
 import static dev.caryatid.rabbitmq.Rig.publishNumbers;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -13,6 +15,7 @@ import dev.caryatid.process.Caryatid;
 import dev.caryatid.sdk.BusException;
 import dev.caryatid.sdk.MessageBus;
 import dev.caryatid.sdk.OverloadedException;
+import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
@@ -80,5 +83,20 @@ class ConfirmsTest {
     process.close();
 
     assertThat(process.problems()).anyMatch(problem -> problem.contains("refused"));
+  }
+
+  @Test
+  void oneFullQueueDoesNotRepeatAMessageToOtherSubscribers() throws Exception {
+    MessageBus bus = rig.bus();
+    List<Integer> heard = collect(rig.bus(), "work", PATIENT);
+    String full = rig.bareQueue("work", HOLDS_ONE);
+
+    publishNumbers(bus, "work", 0, 2);
+    assertThatThrownBy(() -> bus.flush(PATIENT)).hasMessageContaining("refused");
+    rig.bare().queueDelete(full);
+    bus.publish("work", 2);
+
+    eventually(() -> assertThat(heard).contains(2));
+    assertThat(heard).containsExactly(0, 1, 2);
   }
 }
