@@ -253,6 +253,13 @@
   </build>
 
   <profiles>
+    <!-- Tests against other languages, which need their toolchains. -->
+    <profile>
+      <id>interop</id>
+      <modules>
+        <module>interop</module>
+      </modules>
+    </profile>
     <!-- Formatter, Error Prone and warnings as errors on all code; NullAway on main code. -->
     <profile>
       <id>lint</id>

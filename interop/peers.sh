@@ -1,0 +1,80 @@
+#!/usr/bin/env bash
+# Builds and checks the peers. A folder with a Cargo.toml is a Rust peer, and one with a
+# requirements.txt a Python peer.
+#   peers.sh build FOLDER   leave its executable or virtual environment at target/peers/FOLDER
+#   peers.sh lint           run the formatter and linter over every peer
+set -euo pipefail
+shopt -s nullglob
+cd "$(dirname "${BASH_SOURCE[0]}")"
+
+# One folder outside the checkout, so that peers and clones share what they have compiled.
+export CARGO_TARGET_DIR=${XDG_CACHE_HOME:-$HOME/.cache}/caryatid-interop/cargo
+export CARGO_PROFILE_DEV_DEBUG=false CARGO_INCREMENTAL=0
+export PATH=$PATH:$HOME/.cargo/bin
+
+# need WHAT COMMAND...
+need() {
+  if ! "${@:2}" >/dev/null 2>&1; then
+    echo "caryatid: the interoperation tests need $1." >&2
+    exit 1
+  fi
+}
+
+need_rust() {
+  need "Rust: install rustup, then run 'rustup default stable'" cargo --version
+  need "a C compiler: apt-get install build-essential" cc --version
+}
+
+# venv FOLDER REQUIREMENTS...
+venv() {
+  need "Python 3.11 or newer: apt-get install python3 python3-venv" \
+    python3 -c 'import ensurepip, sys; sys.exit(sys.version_info < (3, 11))'
+  [ -x "$1/bin/pip" ] || python3 -m venv "$1"
+  for file in "${@:2}"; do
+    "$1/bin/pip" install --quiet --disable-pip-version-check --requirement "$file"
+  done
+}
+
+build() {
+  mkdir -p target/peers
+  if [ -f "$1/Cargo.toml" ]; then
+    need_rust
+    # Cargo judges by modification time, and would take another clone's build for this one's.
+    touch "$1/src/main.rs"
+    nice cargo build --manifest-path "$1/Cargo.toml"
+    install "$CARGO_TARGET_DIR/debug/$1" "target/peers/$1"
+  else
+    venv "target/peers/$1" "$1/requirements.txt"
+  fi
+}
+
+lint() {
+  for manifest in */Cargo.toml; do
+    need_rust
+    need "rustfmt: rustup component add rustfmt" cargo fmt --version
+    need "Clippy: rustup component add clippy" cargo clippy --version
+    cargo fmt --check --manifest-path "$manifest"
+    # As the compiler's wrapper, Clippy reuses the built dependencies; `cargo clippy` would
+    # check them all again.
+    touch "$(dirname "$manifest")/src/main.rs"
+    RUSTC_WORKSPACE_WRAPPER=$(command -v clippy-driver) \
+      nice cargo rustc --quiet --manifest-path "$manifest" -- --deny warnings
+  done
+  for requirements in */requirements.txt; do
+    peer=$(dirname "$requirements")
+    tools=target/peers/$peer
+    venv "$tools" "$requirements" lint-requirements.txt
+    "$tools/bin/ruff" format --no-cache --check "$peer"
+    "$tools/bin/ruff" check --no-cache "$peer"
+    "$tools/bin/mypy" --strict --cache-dir "$tools/mypy" "$peer"
+  done
+}
+
+case ${1:-} in
+  build) build "${2:?name the folder of a peer}" ;;
+  lint) lint ;;
+  *)
+    echo "usage: peers.sh build FOLDER | peers.sh lint" >&2
+    exit 2
+    ;;
+esac
