@@ -21,6 +21,15 @@
       <artifactId>caryatid-process</artifactId>
     </dependency>
     <dependency>
+      <groupId>dev.caryatid</groupId>
+      <artifactId>caryatid-rabbitmq</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>dev.caryatid</groupId>
+      <artifactId>caryatid-fixtures</artifactId>
+      <scope>compile</scope>
+    </dependency>
+    <dependency>
       <groupId>io.vertx</groupId>
       <artifactId>vertx-core</artifactId>
     </dependency>

@@ -7,6 +7,7 @@ import dev.caryatid.cli.logging.LogText;
 import dev.caryatid.process.ProcessException;
 import dev.caryatid.sdk.BusException;
 import dev.caryatid.sdk.ConfigException;
+import dev.caryatid.sdk.InvalidTopicException;
 import java.util.Arrays;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -30,6 +31,14 @@ final class FailureReport {
       }
       case ModuleLoadException e -> {
         e.problems().forEach(FailureReport::print);
+        return ExitCode.USAGE;
+      }
+      case UsageException e -> {
+        print(e.getMessage());
+        return ExitCode.USAGE;
+      }
+      case InvalidTopicException e -> {
+        print(e.getMessage());
         return ExitCode.USAGE;
       }
       case ProcessException e -> printWithUserFrames(e);

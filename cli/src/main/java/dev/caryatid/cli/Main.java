@@ -10,7 +10,13 @@ import picocli.CommandLine.ScopeType;
 @Command(
     name = "caryatid",
     description = "Runs modules that publish, subscribe, request and answer on topics.",
-    subcommands = {RunCommand.class, CheckCommand.class},
+    subcommands = {
+      RunCommand.class,
+      CheckCommand.class,
+      PubCommand.class,
+      SubCommand.class,
+      RequestCommand.class
+    },
     synopsisSubcommandLabel = "COMMAND",
     scope = ScopeType.INHERIT,
     mixinStandardHelpOptions = true,

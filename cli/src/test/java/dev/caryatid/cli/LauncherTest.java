@@ -2,7 +2,7 @@ package dev.caryatid.cli;
 
 import static dev.caryatid.cli.Fixtures.probe;
 import static dev.caryatid.cli.Fixtures.write;
-import static dev.caryatid.cli.Programs.CHECKOUT;
+import static dev.caryatid.fixtures.Programs.CHECKOUT;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.caryatid.fixtures.Program;

@@ -3,8 +3,11 @@ package dev.caryatid.process;
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
 
+import dev.caryatid.process.codec.Codec;
 import dev.caryatid.process.config.ConfigLoader;
 import dev.caryatid.process.config.ProcessConfig;
+import dev.caryatid.process.routing.Link;
+import dev.caryatid.process.routing.RoutingBus;
 import dev.caryatid.sdk.CaryatidModule;
 import dev.caryatid.sdk.Config;
 import dev.caryatid.sdk.ConfigException;
@@ -37,7 +40,11 @@ public final class Caryatid implements AutoCloseable {
     loader = builder.loader;
     services = Map.copyOf(builder.services);
     plugins = new Plugins(builder.modules, loader);
-    config = ProcessConfig.read(builder.source.apply(builder.environment), plugins.catalog());
+    Config root = builder.source.apply(builder.environment);
+    config =
+        builder.withModules
+            ? ProcessConfig.read(root, plugins.catalog())
+            : ProcessConfig.readWithoutModules(root, plugins.catalog());
     config.warnings().forEach(warning -> Lifecycle.log.warn("{}", warning));
   }
 
@@ -134,6 +141,17 @@ public final class Caryatid implements AutoCloseable {
     return Description.of(config, plugins);
   }
 
+  /**
+   * Returns whether the routes let a topic, or any topic that a pattern matches, reach other
+   * processes. It connects to nothing.
+   *
+   * @throws dev.caryatid.sdk.BusException if the pattern is malformed or no route carries it
+   */
+  public boolean routesRemotely(String pattern) {
+    var routing = new RoutingBus(config, new Codec(config.dialect(), config.maxMessageSize()));
+    return routing.linksFor(pattern, false).stream().anyMatch(Link::isRemote);
+  }
+
   private synchronized Lifecycle begin() {
     if (lifecycle != null || closed) {
       throw new IllegalStateException("a process runs only once; build another");
@@ -158,6 +176,7 @@ public final class Caryatid implements AutoCloseable {
     private Function<Map<String, String>, Config> source = env -> ConfigLoader.parseToml("", env);
     private Map<String, String> environment = System.getenv();
     private ClassLoader loader = defaultLoader();
+    private boolean withModules = true;
 
     private Builder() {}
 
@@ -201,6 +220,16 @@ public final class Caryatid implements AutoCloseable {
     public Builder register(String name, Supplier<? extends CaryatidModule> factory) {
       ModuleClass.addTo(
           modules, new ModuleClass(name, "", Record.class, "a factory", factory::get));
+      return this;
+    }
+
+    /**
+     * Opens only the configuration's buses and services, for use through {@link Caryatid#bus}. Its
+     * modules are neither checked nor run, so their classes need not exist, and no start-up message
+     * is published.
+     */
+    public Builder withoutModules() {
+      withModules = false;
       return this;
     }
 

@@ -3,11 +3,13 @@ package dev.caryatid.process.config;
 import dev.caryatid.sdk.Config;
 import dev.caryatid.sdk.ConfigException;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 
 /** Reads a config file and lays the environment over it. Only the parser it needs is loaded. */
 public final class ConfigLoader {
@@ -37,6 +39,11 @@ public final class ConfigLoader {
     }
     warnings.addAll(Overrides.apply(env, root));
     return new TableConfig(root, folder, List.copyOf(warnings));
+  }
+
+  /** Reads a duration as a config spells it, such as {@code 500ms} or {@code 2}, if it is one. */
+  public static Optional<Duration> parseDuration(String text) {
+    return Optional.ofNullable(Scalars.duration(text));
   }
 
   /**

@@ -29,10 +29,19 @@ public record ProcessConfig(
    * @throws ConfigException with every problem
    */
   public static ProcessConfig read(Config root, Catalog catalog) {
+    return reader(root, catalog).read(true);
+  }
+
+  /** Does what {@link #read} does, but leaves out the modules and the start-up topic. */
+  public static ProcessConfig readWithoutModules(Config root, Catalog catalog) {
+    return reader(root, catalog).read(false);
+  }
+
+  private static ProcessReader reader(Config root, Catalog catalog) {
     if (!(root instanceof TableConfig loaded)) {
       throw new IllegalArgumentException("the config must come from ConfigLoader");
     }
-    return new ProcessReader(loaded, catalog).read();
+    return new ProcessReader(loaded, catalog);
   }
 
   /** A module to create: its class as the catalog spells it, and its table over the global one. */

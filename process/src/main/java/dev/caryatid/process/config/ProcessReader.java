@@ -48,7 +48,7 @@ final class ProcessReader {
     this.checker = new Checker(config.folder());
   }
 
-  ProcessConfig read() {
+  ProcessConfig read(boolean withModules) {
     Node.Table global = checker.tableOrEmpty(root, "global");
     Node.Table router = checker.tableOrEmpty(root, "message-router");
     Node.Table correlator = checker.tableOrEmpty(root, "message-correlator");
@@ -69,13 +69,13 @@ final class ProcessReader {
     }
     List<RouteEntry> routes = Routes.read(router, busIds, checker);
 
-    List<ModuleEntry> modules = modules(global);
+    List<ModuleEntry> modules = withModules ? modules(global) : List.of();
     Dialect dialect = dialect(correlator);
     Duration shutdown =
         checker.value(root, "shutdown-timeout", Duration.class, Range.ANY, Duration.ofSeconds(10));
     int maxSize = checker.value(root, "max-message-size", Integer.class, POSITIVE, 16 << 20);
     String deadLetters = checker.topic(root.get("dead-letter-topic"), false);
-    String startup = checker.topic(global.find("startup.topic"), false);
+    String startup = withModules ? checker.topic(global.find("startup.topic"), false) : null;
 
     var warnings = new ArrayList<>(checker.finish());
     warnings.addAll(config.loadWarnings());

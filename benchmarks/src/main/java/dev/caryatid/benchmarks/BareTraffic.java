@@ -1,0 +1,110 @@
+package dev.caryatid.benchmarks;
+
+import com.rabbitmq.client.AMQP.BasicProperties;
+import com.rabbitmq.client.Channel;
+import com.rabbitmq.client.Connection;
+import com.rabbitmq.client.ConnectionFactory;
+import com.rabbitmq.client.DeliverCallback;
+import java.io.IOException;
+import java.util.NavigableSet;
+import java.util.Set;
+import java.util.concurrent.ConcurrentSkipListSet;
+import java.util.concurrent.Semaphore;
+
+/**
+ * Traffic on RabbitMQ's own client, with the bus's default window, prefetch and batch of
+ * acknowledgements. It encodes nothing. Requests use direct reply-to, without confirms or timeouts.
+ */
+final class BareTraffic implements Traffic {
+  private static final int WINDOW = 4096;
+  private static final int PREFETCH = 1024;
+  private static final int ACK_BATCH = PREFETCH / 4;
+  private static final String EXCHANGE = "bench";
+  private static final String REPLY_TO = "amq.rabbitmq.reply-to";
+
+  private final byte[] body = new byte[BODY_BYTES];
+  private final Semaphore window = new Semaphore(WINDOW);
+  private final NavigableSet<Long> unconfirmed = new ConcurrentSkipListSet<>();
+  private final Connection sender;
+  private final Connection receiver;
+  private final Channel messages;
+  private final Channel requests;
+  private long requestId;
+
+  BareTraffic(String url, Runnable onMessage, Runnable onReply) throws Exception {
+    var factory = new ConnectionFactory();
+    factory.setUri(url);
+    sender = factory.newConnection();
+    receiver = factory.newConnection();
+
+    messages = sender.createChannel();
+    messages.exchangeDeclare(EXCHANGE, "topic");
+    messages.confirmSelect();
+    // A refused message keeps its place in the window, which fails the flush.
+    messages.addConfirmListener(this::confirmed, (tag, multiple) -> {});
+    consume(receiver.createChannel(), "bench.publish", (tag, delivery) -> onMessage.run());
+
+    requests = sender.createChannel();
+    requests.basicConsume(REPLY_TO, true, (tag, delivery) -> onReply.run(), tag -> {});
+    Channel handler = receiver.createChannel();
+    consume(
+        handler,
+        "bench.request",
+        (tag, delivery) -> {
+          BasicProperties asked = delivery.getProperties();
+          var reply = new BasicProperties.Builder().correlationId(asked.getCorrelationId());
+          handler.basicPublish("", asked.getReplyTo(), reply.build(), delivery.getBody());
+        });
+  }
+
+  private static void consume(Channel channel, String topic, DeliverCallback work)
+      throws IOException {
+    String queue = channel.queueDeclare().getQueue();
+    channel.queueBind(queue, EXCHANGE, topic);
+    channel.basicQos(PREFETCH);
+    channel.basicConsume(
+        queue,
+        false,
+        (tag, delivery) -> {
+          work.handle(tag, delivery);
+          long number = delivery.getEnvelope().getDeliveryTag();
+          if (number % ACK_BATCH == 0) {
+            channel.basicAck(number, true);
+          }
+        },
+        tag -> {});
+  }
+
+  private void confirmed(long tag, boolean multiple) {
+    Set<Long> done = unconfirmed.subSet(multiple ? 0 : tag, true, tag, true);
+    int count = done.size();
+    done.clear();
+    window.release(count);
+  }
+
+  @Override
+  public void publish() throws IOException, InterruptedException {
+    RabbitMqBenchmark.take(window, 1);
+    unconfirmed.add(messages.getNextPublishSeqNo());
+    messages.basicPublish(EXCHANGE, "bench.publish", null, body);
+  }
+
+  @Override
+  public void flush() throws InterruptedException {
+    RabbitMqBenchmark.take(window, WINDOW);
+    window.release(WINDOW);
+  }
+
+  @Override
+  public void request() throws IOException {
+    var properties =
+        new BasicProperties.Builder().replyTo(REPLY_TO).correlationId(Long.toString(++requestId));
+    requests.basicPublish(EXCHANGE, "bench.request", properties.build(), body);
+  }
+
+  @Override
+  public void close() throws IOException {
+    sender.close();
+    receiver.close();
+  }
+}

@@ -1,0 +1,85 @@
+package dev.caryatid.cli;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.caryatid.fixtures.Program;
+import dev.caryatid.fixtures.Programs;
+import dev.caryatid.fixtures.RabbitNode;
+import java.net.URI;
+import java.net.http.HttpClient;
+import java.net.http.HttpRequest;
+import java.net.http.HttpResponse;
+import java.time.Duration;
+import java.util.HashSet;
+import java.util.Set;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+
+class GatewayExampleTest {
+  private static final String PORT = "CARYATID_MODULE__REST_SERVER__PORT";
+
+  @RegisterExtension final Programs programs = new Programs();
+  private final HttpClient client =
+      HttpClient.newBuilder().proxy(HttpClient.Builder.NO_PROXY).build();
+
+  @AfterEach
+  void closeClient() {
+    client.close();
+  }
+
+  @Test
+  void bothWorkersAnswerInOneProcess() throws Exception {
+    int port = Programs.freePort();
+    Program process = example("memory").env(PORT, port).start().awaitReady();
+    assertThat(answers(port)).containsOnly("101 from first", "101 from second");
+    assertThat(get(port, "ten").statusCode()).isEqualTo(400);
+    process.signal("TERM").awaitExit(0);
+  }
+
+  @Test
+  void workerProcessesShareRequestsOverRabbitMqAndTheSurvivorGoesOn() throws Exception {
+    Program first = worker("first");
+    Program second = worker("second");
+    int port = Programs.freePort();
+    Program gateway = overRabbitMq("gateway").env(PORT, port).start().awaitReady();
+    first.awaitReady();
+    second.awaitReady();
+    assertThat(answers(port)).containsOnly("101 from first", "101 from second");
+
+    first.signal("TERM").awaitExit(0);
+    assertThat(answers(port)).containsOnly("101 from second");
+
+    second.signal("TERM").awaitExit(0);
+    gateway.signal("TERM").awaitExit(0);
+  }
+
+  private Program worker(String name) {
+    return overRabbitMq("worker").env("CARYATID_MODULE__WORKER__NAME", name).start();
+  }
+
+  private Programs.Launch overRabbitMq(String role) {
+    return example("rabbitmq-" + role)
+        .env("CARYATID_MESSAGE_BUS__EXTERNAL__URL", RabbitNode.shared().url());
+  }
+
+  private Programs.Launch example(String name) {
+    return programs
+        .caryatid("run", "examples/gateway/" + name + ".toml")
+        .env("CARYATID_MESSAGE_CORRELATOR__TIMEOUT", "60s");
+  }
+
+  private Set<String> answers(int port) throws Exception {
+    Set<String> answers = new HashSet<>();
+    for (int i = 0; i < 30; i++) {
+      answers.add(get(port, "100").body().strip());
+    }
+    return answers;
+  }
+
+  private HttpResponse<String> get(int port, String number) throws Exception {
+    URI uri = URI.create("http://127.0.0.1:" + port + "/prime-after/" + number);
+    HttpRequest request = HttpRequest.newBuilder(uri).timeout(Duration.ofMinutes(1)).build();
+    return client.send(request, HttpResponse.BodyHandlers.ofString());
+  }
+}
