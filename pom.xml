@@ -23,6 +23,8 @@
     <module>rest</module>
     <module>testkit</module>
     <module>rabbitmq</module>
+    <module>p2p</module>
+    <module>mesh</module>
     <module>cli</module>
     <module>examples</module>
     <module>examples/embedded</module>
@@ -72,6 +74,16 @@
       <dependency>
         <groupId>dev.caryatid</groupId>
         <artifactId>caryatid-rabbitmq</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.caryatid</groupId>
+        <artifactId>caryatid-p2p</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.caryatid</groupId>
+        <artifactId>caryatid-mesh</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>
@@ -166,6 +178,31 @@
         <groupId>com.rabbitmq</groupId>
         <artifactId>amqp-client</artifactId>
         <version>5.38.0</version>
+      </dependency>
+      <dependency>
+        <groupId>org.bouncycastle</groupId>
+        <artifactId>bcpkix-jdk18on</artifactId>
+        <version>1.87</version>
+      </dependency>
+      <dependency>
+        <groupId>com.google.protobuf</groupId>
+        <artifactId>protobuf-java</artifactId>
+        <version>4.36.2</version>
+      </dependency>
+      <dependency>
+        <groupId>com.h2database</groupId>
+        <artifactId>h2-mvstore</artifactId>
+        <version>2.5.252</version>
+      </dependency>
+      <dependency>
+        <groupId>com.google.re2j</groupId>
+        <artifactId>re2j</artifactId>
+        <version>1.8</version>
+      </dependency>
+      <dependency>
+        <groupId>com.code-intelligence</groupId>
+        <artifactId>jazzer-junit</artifactId>
+        <version>0.30.0</version>
       </dependency>
     </dependencies>
   </dependencyManagement>

@@ -25,6 +25,10 @@
       <artifactId>caryatid-rabbitmq</artifactId>
     </dependency>
     <dependency>
+      <groupId>dev.caryatid</groupId>
+      <artifactId>caryatid-mesh</artifactId>
+    </dependency>
+    <dependency>
       <groupId>info.picocli</groupId>
       <artifactId>picocli</artifactId>
     </dependency>
