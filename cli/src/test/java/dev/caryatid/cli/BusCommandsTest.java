@@ -20,8 +20,16 @@ import org.junit.jupiter.params.provider.CsvSource;
 import tools.jackson.databind.JsonNode;
 
 class BusCommandsTest {
-  private static final String CONFIG =
-      """
+
+  @RegisterExtension final Programs programs = new Programs();
+  @TempDir Path folder;
+  private Path config;
+  private Caryatid peer;
+
+  @BeforeEach
+  void startPeer() throws IOException {
+    String text =
+        """
       [global]
       colour = "red"
       startup.topic = "far.started"
@@ -46,16 +54,8 @@ class BusCommandsTest {
       [[message-router.route]]
       pattern = "near.#"
       bus = "internal"
-      """;
-
-  @RegisterExtension final Programs programs = new Programs();
-  @TempDir Path folder;
-  private Path config;
-  private Caryatid peer;
-
-  @BeforeEach
-  void startPeer() throws IOException {
-    String text = CONFIG.formatted(RabbitNode.shared().url(), UUID.randomUUID());
+      """
+            .formatted(RabbitNode.shared().url(), UUID.randomUUID());
     config = Fixtures.write(folder.resolve("app.toml"), text);
     peer = Caryatid.builder().config(config).environment(Map.of()).withoutModules().build().start();
   }

@@ -1,0 +1,80 @@
+package dev.caryatid.p2p.host;
+
+import dev.caryatid.p2p.PeerId;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** A node's connections, and their limits. Changed on the event loop, and read anywhere. */
+final class Connections {
+  private static final int MAX_HANDSHAKES = 256;
+
+  /** Both sides may dial at once, and a peer that restarts dials before its old one times out. */
+  private static final int MAX_PER_PEER = 4;
+
+  /** Includes those that are still in their handshake. */
+  final Set<Connection> all = ConcurrentHashMap.newKeySet();
+
+  private final Map<PeerId, List<Connection>> secured = new ConcurrentHashMap<>();
+  private final Set<PeerId> kept = ConcurrentHashMap.newKeySet();
+  private final int limit;
+  private int securedCount;
+
+  Connections(int limit) {
+    this.limit = limit;
+  }
+
+  void keep(PeerId peer) {
+    kept.add(peer);
+  }
+
+  boolean mayAcceptHandshake() {
+    return all.size() - securedCount < MAX_HANDSHAKES;
+  }
+
+  /** Adds a connection, and closes the least useful one if there are then too many. */
+  void secured(Connection added) {
+    List<Connection> ofPeer = Stream.concat(of(added.peer()).stream(), Stream.of(added)).toList();
+    secured.put(added.peer(), ofPeer);
+    securedCount++;
+    if (ofPeer.size() > MAX_PER_PEER) {
+      ofPeer.getFirst().close("the peer has newer connections");
+    } else if (securedCount > limit) {
+      all.stream()
+          .filter(c -> c.isSecured() && !c.hasStreams() && !kept.contains(c.peer()))
+          .min(Comparator.comparingLong(c -> c.lastUsed))
+          .orElse(added)
+          .close("this node has " + limit + " connections already");
+    }
+  }
+
+  /** Returns whether that was its peer's last connection. */
+  boolean remove(Connection closed) {
+    all.remove(closed);
+    if (!closed.isSecured() || !of(closed.peer()).contains(closed)) {
+      return false;
+    }
+    securedCount--;
+    List<Connection> rest = of(closed.peer()).stream().filter(c -> !c.equals(closed)).toList();
+    if (rest.isEmpty()) {
+      secured.remove(closed.peer());
+    } else {
+      secured.put(closed.peer(), rest);
+    }
+    return rest.isEmpty();
+  }
+
+  List<Connection> of(PeerId peer) {
+    return secured.getOrDefault(peer, List.of());
+  }
+
+  /** Returns the newest, as an older one may lead to a process that has died. */
+  @Nullable Connection best(PeerId peer) {
+    List<Connection> ofPeer = of(peer);
+    return ofPeer.isEmpty() ? null : ofPeer.getLast();
+  }
+}

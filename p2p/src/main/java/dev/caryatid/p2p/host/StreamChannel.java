@@ -1,0 +1,335 @@
+package dev.caryatid.p2p.host;
+
+import static java.util.concurrent.TimeUnit.SECONDS;
+
+import dev.caryatid.p2p.PeerException;
+import dev.caryatid.p2p.PeerException.Kind;
+import dev.caryatid.p2p.wire.Waits;
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.ByteBufUtil;
+import io.netty.buffer.Unpooled;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.ChannelInboundHandlerAdapter;
+import io.netty.channel.socket.ChannelInputShutdownReadComplete;
+import io.netty.handler.codec.quic.DefaultQuicStreamFrame;
+import io.netty.handler.codec.quic.QuicStreamChannel;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.concurrent.locks.Condition;
+import java.util.concurrent.locks.ReentrantLock;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Joins one of Netty's streams, on the event loop, to threads that block. Both directions hold a
+ * bounded number of bytes, so QUIC's flow control reaches from one application to the other.
+ */
+final class StreamChannel extends ChannelInboundHandlerAdapter implements Duplex {
+  private static final int HIGH_WATER = 256 * 1024;
+
+  /** What a peer may still send, and for how long, once we have stopped reading. */
+  private static final int MAX_DISCARDED = 64 * 1024;
+
+  private static final long LINGER = SECONDS.toNanos(10);
+
+  private record Chunk(byte[] bytes, boolean last) {}
+
+  private final Connection connection;
+  private final ReentrantLock lock = new ReentrantLock();
+  private final Condition changed = lock.newCondition();
+  private final Deque<byte[]> received = new ArrayDeque<>(2);
+  private final Deque<Chunk> unwritten = new ArrayDeque<>(2);
+  private int receivedBytes;
+  private long unsentBytes;
+  private boolean paused;
+  private boolean finReceived;
+  private boolean finQueued;
+  private boolean closed;
+  private long lingerFrom;
+  private @Nullable PeerException failure;
+  private @Nullable PeerException writeFailure;
+  private volatile Runnable onFailure = () -> {};
+
+  // On the event loop alone.
+  private @Nullable QuicStreamChannel channel;
+  private boolean writesOver;
+  private boolean forgotten;
+
+  StreamChannel(Connection connection) {
+    this.connection = connection;
+  }
+
+  @Override
+  public byte @Nullable [] read(long deadline) {
+    lock.lock();
+    try {
+      while (received.isEmpty()) {
+        if (finReceived) {
+          return null;
+        }
+        await(deadline);
+      }
+      byte[] bytes = received.remove();
+      receivedBytes -= bytes.length;
+      if (paused && receivedBytes < HIGH_WATER / 2) {
+        paused = false;
+        connection.host.transport.execute(this::resume);
+      }
+      return bytes;
+    } finally {
+      lock.unlock();
+    }
+  }
+
+  @Override
+  public boolean isReadable() {
+    lock.lock();
+    try {
+      return finReceived || !received.isEmpty();
+    } finally {
+      lock.unlock();
+    }
+  }
+
+  @Override
+  public void write(byte[] bytes, boolean last, long deadline) {
+    lock.lock();
+    try {
+      while (failure != null || unsentBytes > HIGH_WATER) {
+        await(deadline);
+      }
+      if (writeFailure != null) {
+        throw Waits.again(writeFailure);
+      }
+      unsentBytes += bytes.length;
+      finQueued |= last;
+      unwritten.add(new Chunk(bytes, last));
+    } finally {
+      lock.unlock();
+    }
+    connection.host.transport.execute(this::pump);
+  }
+
+  private void await(long deadline) {
+    if (failure != null) {
+      throw Waits.again(failure);
+    }
+    long left = deadline - System.nanoTime();
+    if (left <= 0) {
+      throw new PeerException(Kind.TIMEOUT, connection.peer() + " did not answer in time");
+    }
+    try {
+      changed.awaitNanos(left);
+    } catch (InterruptedException e) {
+      throw Waits.interrupted(e);
+    }
+  }
+
+  /** Ends our side behind what was written, and waits a while for the peer to end its own. */
+  @Override
+  public void close() {
+    lock.lock();
+    try {
+      if (closed) {
+        return;
+      }
+      closed = true;
+      lingerFrom = System.nanoTime();
+      received.clear();
+      receivedBytes = 0;
+      failure = failure != null ? failure : new PeerException(Kind.CLOSED, "the stream is closed");
+      changed.signalAll();
+      if (finQueued && finReceived && unsentBytes == 0) {
+        return; // Netty closes it by itself.
+      }
+      if (!finQueued) {
+        finQueued = true;
+        unwritten.add(new Chunk(new byte[0], true));
+      }
+    } finally {
+      lock.unlock();
+    }
+    connection.host.transport.execute(
+        () -> {
+          if (channel == null) {
+            abort();
+          } else {
+            resume();
+            pump();
+          }
+        });
+  }
+
+  @Override
+  public void reset() {
+    end(new PeerException(Kind.CLOSED, "the stream was reset"));
+    connection.host.transport.execute(this::abort);
+  }
+
+  @Override
+  public void onFailure(Runnable action) {
+    onFailure = action;
+    if (!connection.isOpen()) {
+      action.run();
+    }
+  }
+
+  /** Fails every wait. What has arrived whole can still be read. */
+  void end(PeerException cause) {
+    lock.lock();
+    try {
+      failure = failure != null ? failure : cause;
+      unwritten.clear();
+      changed.signalAll();
+    } finally {
+      lock.unlock();
+    }
+    onFailure.run();
+  }
+
+  private void pump() {
+    QuicStreamChannel out = channel;
+    if (forgotten || !connection.isOpen()) {
+      return;
+    }
+    if (out == null) {
+      connection.create(this);
+      return;
+    }
+    for (Chunk chunk = nextChunk(); chunk != null; chunk = nextChunk()) {
+      int size = chunk.bytes.length;
+      boolean last = chunk.last;
+      ByteBuf buffer =
+          size == 0
+              ? Unpooled.EMPTY_BUFFER
+              : out.alloc().directBuffer(size).writeBytes(chunk.bytes);
+      out.writeAndFlush(new DefaultQuicStreamFrame(buffer, last))
+          .addListener(write -> written(size, last, write.isSuccess()));
+    }
+  }
+
+  private @Nullable Chunk nextChunk() {
+    lock.lock();
+    try {
+      return unwritten.poll();
+    } finally {
+      lock.unlock();
+    }
+  }
+
+  private void written(int size, boolean last, boolean success) {
+    lock.lock();
+    try {
+      unsentBytes -= size;
+      lingerFrom = System.nanoTime();
+      if (!success) {
+        writeFailure = new PeerException(Kind.UNREACHABLE, connection.peer() + " stopped reading");
+      }
+      if (unsentBytes + size > HIGH_WATER) {
+        changed.signalAll();
+      }
+    } finally {
+      lock.unlock();
+    }
+    writesOver |= last || !success;
+    if (!success) {
+      connection.host.transport.execute(this::closeIfOver);
+    }
+  }
+
+  /** Netty does not close a stream whose peer told it to stop sending. */
+  private void closeIfOver() {
+    if (writesOver && finReceived && channel != null) {
+      var unused = channel.close();
+    }
+  }
+
+  private void resume() {
+    if (channel != null && channel.isOpen()) {
+      channel.config().setAutoRead(true);
+    }
+  }
+
+  private void abort() {
+    if (forgotten) {
+      return;
+    }
+    forgotten = true;
+    QuicStreamChannel out = channel;
+    if (out != null && out.isOpen() && connection.isOpen()) {
+      out.shutdown(0).addListener(unused -> out.close());
+    }
+    connection.forget(this, out != null && !finReceived);
+  }
+
+  void tick(long now) {
+    boolean overdue;
+    lock.lock();
+    try {
+      // A large last write may take its time, as long as the connection lives.
+      overdue = closed && now - lingerFrom > (unsentBytes == 0 ? LINGER : 30 * LINGER);
+    } finally {
+      lock.unlock();
+    }
+    if (overdue) {
+      abort();
+    }
+  }
+
+  @Override
+  public void channelActive(ChannelHandlerContext context) {
+    channel = (QuicStreamChannel) context.channel();
+    pump();
+  }
+
+  @Override
+  public void channelRead(ChannelHandlerContext context, Object message) {
+    ByteBuf buffer = (ByteBuf) message;
+    connection.lastHeard = System.nanoTime();
+    lock.lock();
+    try {
+      receivedBytes += buffer.readableBytes();
+      if (!closed) {
+        received.add(ByteBufUtil.getBytes(buffer));
+        changed.signalAll();
+      }
+      if (receivedBytes >= (closed ? MAX_DISCARDED : HIGH_WATER)) {
+        paused = true;
+        context.channel().config().setAutoRead(false);
+      }
+    } finally {
+      lock.unlock();
+      buffer.release();
+    }
+  }
+
+  @Override
+  public void userEventTriggered(ChannelHandlerContext context, Object event) {
+    if (event == ChannelInputShutdownReadComplete.INSTANCE) {
+      lock.lock();
+      try {
+        finReceived = true;
+        changed.signalAll();
+      } finally {
+        lock.unlock();
+      }
+      closeIfOver();
+    }
+  }
+
+  @Override
+  public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
+    end(new PeerException(Kind.UNREACHABLE, connection.peer() + " reset the stream", cause));
+    connection.host.transport.execute(this::abort);
+  }
+
+  @Override
+  public void channelInactive(ChannelHandlerContext context) {
+    if (!finReceived || !writesOver) {
+      end(connection.lost());
+    }
+    if (!forgotten) {
+      forgotten = true;
+      connection.forget(this, false);
+    }
+  }
+}

@@ -1,0 +1,5 @@
+/** Connections and streams over QUIC, with protocol negotiation, identify and ping. */
+@NullMarked
+package dev.caryatid.p2p.host;
+
+import org.jspecify.annotations.NullMarked;

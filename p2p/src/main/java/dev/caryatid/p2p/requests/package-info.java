@@ -1,0 +1,5 @@
+/** Request-response in hyveOS's protocol. */
+@NullMarked
+package dev.caryatid.p2p.requests;
+
+import org.jspecify.annotations.NullMarked;
