@@ -91,7 +91,7 @@ final class Connection extends ChannelInboundHandlerAdapter {
   public void handlerAdded(ChannelHandlerContext context) {
     channel = (QuicChannel) context.channel();
     if (!isOpen()) {
-      host.transport.execute(context::close);
+      host.transport.later(context::close);
     }
   }
 
@@ -222,7 +222,7 @@ final class Connection extends ChannelInboundHandlerAdapter {
     QuicChannel quic = channel;
     if (quic != null) {
       // Not from within one of Netty's callbacks, which go on using the native connection.
-      host.transport.execute(() -> quic.close(true, 0, Unpooled.EMPTY_BUFFER));
+      host.transport.later(() -> quic.close(true, 0, Unpooled.EMPTY_BUFFER));
     }
     closed.complete(reason);
     host.closed(this);

@@ -8,6 +8,7 @@ import dev.caryatid.p2p.wire.Waits;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufUtil;
 import io.netty.buffer.Unpooled;
+import io.netty.channel.ChannelFutureListener;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.channel.socket.ChannelInputShutdownReadComplete;
@@ -31,6 +32,7 @@ final class StreamChannel extends ChannelInboundHandlerAdapter implements Duplex
 
   private static final long LINGER = SECONDS.toNanos(10);
 
+  @SuppressWarnings("ArrayRecordComponent") // Never compared or shown.
   private record Chunk(byte[] bytes, boolean last) {}
 
   private final Connection connection;
@@ -109,6 +111,7 @@ final class StreamChannel extends ChannelInboundHandlerAdapter implements Duplex
     connection.host.transport.execute(this::pump);
   }
 
+  @SuppressWarnings("WaitNotInLoop") // The callers loop.
   private void await(long deadline) {
     if (failure != null) {
       throw Waits.again(failure);
@@ -256,7 +259,7 @@ final class StreamChannel extends ChannelInboundHandlerAdapter implements Duplex
     forgotten = true;
     QuicStreamChannel out = channel;
     if (out != null && out.isOpen() && connection.isOpen()) {
-      out.shutdown(0).addListener(unused -> out.close());
+      out.shutdown(0).addListener(ChannelFutureListener.CLOSE);
     }
     connection.forget(this, out != null && !finReceived);
   }

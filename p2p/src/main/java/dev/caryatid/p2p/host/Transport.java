@@ -101,7 +101,7 @@ final class Transport {
     Channel socket = connected.channel();
     sockets.add(socket);
     // In a later task, so that the connection's last packet is sent first.
-    connection.onClosed(() -> execute(socket::close));
+    connection.onClosed(() -> later(socket::close));
     connected.addListener(
         unused -> {
           if (!connected.isSuccess()) {
@@ -165,6 +165,11 @@ final class Transport {
     } catch (RejectedExecutionException stopped) {
       Host.log.trace("the node has stopped", stopped);
     }
+  }
+
+  /** Begins a close in a later task. Nothing could be done if it failed. */
+  void later(Supplier<ChannelFuture> close) {
+    execute(() -> close.get().addListener(done -> Host.log.trace("closed: {}", done)));
   }
 
   /** Closes every socket. What is sent after this reaches nobody. */

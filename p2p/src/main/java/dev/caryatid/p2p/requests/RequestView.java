@@ -109,7 +109,7 @@ record RequestView<Q, R>(RequestService service, Format<Q> requests, Format<R> r
 
     private void closed() {
       service.remove(receiver);
-      for (Exchange exchange : unanswered) {
+      for (Exchange exchange : Set.copyOf(unanswered)) {
         if (unanswered.remove(exchange)) {
           exchange.refuse(Kind.APPLICATION, "the receiver closed without answering");
         }
