@@ -87,16 +87,6 @@
       </activation>
       <dependencies>
         <dependency>
-          <groupId>dev.caryatid</groupId>
-          <artifactId>caryatid-fixtures</artifactId>
-          <scope>test</scope>
-        </dependency>
-        <dependency>
-          <groupId>net.jqwik</groupId>
-          <artifactId>jqwik</artifactId>
-          <scope>test</scope>
-        </dependency>
-        <dependency>
           <groupId>com.code-intelligence</groupId>
           <artifactId>jazzer-junit</artifactId>
           <scope>test</scope>

@@ -1,5 +1,4 @@
 /** A libp2p node over QUIC, with request-response and a Kademlia DHT. */
-@SuppressWarnings("module") // It exports to a module that is built after it.
 module dev.caryatid.p2p {
   requires transitive org.jspecify;
   requires org.slf4j;
@@ -17,8 +16,4 @@ module dev.caryatid.p2p {
   requires tools.jackson.dataformat.cbor;
 
   exports dev.caryatid.p2p;
-  exports dev.caryatid.p2p.host to
-      dev.caryatid.mesh;
-  exports dev.caryatid.p2p.wire to
-      dev.caryatid.mesh;
 }

@@ -118,11 +118,6 @@ public final class Host implements AutoCloseable {
     protocols.add(protocol, maxPerConnection, handler);
   }
 
-  /** Stops speaking a protocol. Streams that are open go on. */
-  public void unhandle(String protocol) {
-    protocols.remove(protocol);
-  }
-
   /** Exempts a peer's connections from being closed to make room. */
   public void keep(PeerId peer) {
     connections.keep(peer);

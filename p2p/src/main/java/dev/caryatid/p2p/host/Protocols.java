@@ -29,10 +29,6 @@ final class Protocols {
     known.put(name, new Protocol(maxPerConnection, handler));
   }
 
-  void remove(String name) {
-    known.remove(name);
-  }
-
   Set<String> names() {
     return known.keySet();
   }
