@@ -22,7 +22,7 @@
   <dependencies>
     <dependency>
       <groupId>dev.caryatid</groupId>
-      <artifactId>caryatid-process</artifactId>
+      <artifactId>caryatid-mesh</artifactId>
     </dependency>
   </dependencies>
 

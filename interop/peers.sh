@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Builds and checks the peers. A folder with a Cargo.toml is a Rust peer, and one with a
-# requirements.txt a Python peer.
+# Builds and checks the peers. A folder with a Cargo.toml is a Rust peer, one with a go.mod a Go
+# peer, and one with a requirements.txt a Python peer.
 #   peers.sh build FOLDER   leave its executable or virtual environment at target/peers/FOLDER
 #   peers.sh lint           run the formatter and linter over every peer
 set -euo pipefail
@@ -25,6 +25,14 @@ need_rust() {
   need "a C compiler: apt-get install build-essential" cc --version
 }
 
+# go_in FOLDER ARGUMENTS... works on a copy, where Go may fill in go.mod and write go.sum.
+go_in() {
+  need "Go 1.26 or newer" go version
+  mkdir -p "target/go/$1"
+  cp "$1"/*.go "$1/go.mod" "target/go/$1"
+  GOFLAGS="-mod=mod -buildvcs=false" CGO_ENABLED=0 nice go -C "target/go/$1" "${@:2}"
+}
+
 # venv FOLDER REQUIREMENTS...
 venv() {
   need "Python 3.11 or newer: apt-get install python3 python3-venv" \
@@ -43,6 +51,8 @@ build() {
     touch "$1/src/main.rs"
     nice cargo build --manifest-path "$1/Cargo.toml"
     install "$CARGO_TARGET_DIR/debug/$1" "target/peers/$1"
+  elif [ -f "$1/go.mod" ]; then
+    go_in "$1" build -o "$PWD/target/peers/$1" .
   else
     venv "target/peers/$1" "$1/requirements.txt"
   fi
@@ -59,6 +69,11 @@ lint() {
     touch "$(dirname "$manifest")/src/main.rs"
     RUSTC_WORKSPACE_WRAPPER=$(command -v clippy-driver) \
       nice cargo rustc --quiet --manifest-path "$manifest" -- --deny warnings
+  done
+  for module in */go.mod; do
+    peer=$(dirname "$module")
+    go_in "$peer" vet .
+    diff /dev/null <(gofmt -d "$peer")
   done
   for requirements in */requirements.txt; do
     peer=$(dirname "$requirements")

@@ -28,6 +28,11 @@
     </dependency>
     <dependency>
       <groupId>dev.caryatid</groupId>
+      <artifactId>caryatid-p2p</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>dev.caryatid</groupId>
       <artifactId>caryatid-fixtures</artifactId>
       <scope>test</scope>
     </dependency>

@@ -9,7 +9,7 @@
   </parent>
 
   <artifactId>caryatid-mesh</artifactId>
-  <description>The Mesh service for modules, and the bus that needs no broker</description>
+  <description>The Mesh service for modules</description>
 
   <dependencies>
     <dependency>
@@ -32,16 +32,6 @@
         </property>
       </activation>
       <dependencies>
-        <dependency>
-          <groupId>dev.caryatid</groupId>
-          <artifactId>caryatid-testkit</artifactId>
-          <scope>test</scope>
-        </dependency>
-        <dependency>
-          <groupId>dev.caryatid</groupId>
-          <artifactId>caryatid-fixtures</artifactId>
-          <scope>test</scope>
-        </dependency>
         <dependency>
           <groupId>ch.qos.logback</groupId>
           <artifactId>logback-classic</artifactId>

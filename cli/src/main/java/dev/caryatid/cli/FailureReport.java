@@ -4,6 +4,7 @@ import dev.caryatid.cli.loading.ModuleLoadException;
 import dev.caryatid.cli.loading.UserModules;
 import dev.caryatid.cli.logging.LogSetup;
 import dev.caryatid.cli.logging.LogText;
+import dev.caryatid.p2p.PeerException;
 import dev.caryatid.process.ProcessException;
 import dev.caryatid.sdk.BusException;
 import dev.caryatid.sdk.ConfigException;
@@ -43,6 +44,12 @@ final class FailureReport {
       }
       case ProcessException e -> printWithUserFrames(e);
       case BusException e -> print(e.getMessage());
+      case PeerException e ->
+          print(
+              (e.kind() == PeerException.Kind.APPLICATION
+                      ? "the peer answered with an error: "
+                      : "")
+                  + e.getMessage());
       default -> System.err.print("error: unexpected failure\n" + LogText.trace(failure));
     }
     return ExitCode.SOFTWARE;

@@ -15,7 +15,10 @@ import picocli.CommandLine.ScopeType;
       CheckCommand.class,
       PubCommand.class,
       SubCommand.class,
-      RequestCommand.class
+      RequestCommand.class,
+      NodeCommand.class,
+      DhtCommand.class,
+      PeerCommand.class
     },
     synopsisSubcommandLabel = "COMMAND",
     scope = ScopeType.INHERIT,

@@ -25,6 +25,11 @@ public final class Peers {
     return build(name);
   }
 
+  /** Builds a Go module, and returns its executable. */
+  public static Path go(String name) throws IOException, InterruptedException {
+    return build(name);
+  }
+
   /** Installs a folder's requirements in a virtual environment, and returns its interpreter. */
   public static Path python(String name) throws IOException, InterruptedException {
     return build(name).resolve("bin/python");

@@ -1,0 +1,51 @@
+package dev.caryatid.cli;
+
+import dev.caryatid.p2p.Multiaddr;
+import dev.caryatid.p2p.Node;
+import dev.caryatid.p2p.PeerException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.ToIntFunction;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Option;
+
+/** Joins a mesh for one operation, as a client that enters no routing table. */
+final class MeshClient {
+  @Option(
+      names = "--bootstrap",
+      paramLabel = "MULTIADDR",
+      required = true,
+      description = "A node of the mesh, ending in /p2p/<id>. May be repeated.")
+  List<String> bootstrap = new ArrayList<>();
+
+  @Option(
+      names = "--data-dir",
+      paramLabel = "DIR",
+      description = "Keeps an identity here, for a mesh that allows only some.")
+  @Nullable Path dataDir;
+
+  /** Returns the operation's exit code. */
+  int once(ToIntFunction<Node> operation) {
+    try {
+      Node.Builder builder = Node.builder().clientOnly();
+      bootstrap.forEach(address -> builder.bootstrap(Multiaddr.parse(address)));
+      try (Node node = (dataDir == null ? builder : builder.dataDir(dataDir)).start()) {
+        if (node.peers().isEmpty()) {
+          throw new PeerException(
+              PeerException.Kind.UNREACHABLE,
+              "no bootstrap peer took a connection from " + node.id());
+        }
+        return operation.applyAsInt(node);
+      }
+    } catch (IllegalArgumentException bad) {
+      throw new UsageException(String.valueOf(bad.getMessage()));
+    }
+  }
+
+  /** Prints a peer's bytes as they are, and a line end. */
+  static void print(byte[] data) {
+    System.out.writeBytes(data);
+    System.out.println();
+  }
+}

@@ -1,0 +1,168 @@
+package dev.caryatid.p2p.host;
+
+import static dev.caryatid.p2p.Nodes.assertFails;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+import com.sun.management.UnixOperatingSystemMXBean;
+import dev.caryatid.p2p.Multiaddr;
+import dev.caryatid.p2p.PeerException.Kind;
+import dev.caryatid.p2p.identity.Forgeries;
+import dev.caryatid.p2p.identity.Identity;
+import dev.caryatid.p2p.identity.PeerCertificate;
+import io.netty.buffer.ByteBufAllocator;
+import io.netty.buffer.ByteBufAllocatorMetricProvider;
+import java.lang.management.ManagementFactory;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.Semaphore;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
+
+@Timeout(120)
+class HostTest {
+  private static final Duration PATIENCE = Duration.ofSeconds(30);
+
+  private final List<Host> hosts = new ArrayList<>();
+
+  private Host host(Identity identity, PeerCertificate shown, int maxConnections) {
+    var host = new Host(identity, shown, peer -> true, maxConnections);
+    hosts.add(host);
+    host.listen(Multiaddr.parse("/ip4/127.0.0.1/udp/0/quic-v1"));
+    return host;
+  }
+
+  private Host host(int maxConnections) {
+    Identity identity = Identity.generate();
+    return host(identity, PeerCertificate.of(identity), maxConnections);
+  }
+
+  private Host host() {
+    return host(Host.MAX_CONNECTIONS);
+  }
+
+  private static void connect(Host from, Host to) {
+    from.connect(to.id(), to.addresses().getFirst(), PATIENCE);
+  }
+
+  @AfterEach
+  void close() {
+    hosts.forEach(Host::close);
+  }
+
+  @Test
+  void aForgedCertificateIsRefusedWhoeverDials() {
+    Host honest = host();
+    Identity victim = Identity.generate();
+
+    for (PeerCertificate forged : Forgeries.of(victim)) {
+      Host forger = host(victim, forged, 1);
+      assertFails(Kind.UNREACHABLE, () -> connect(honest, forger));
+      assertFails(Kind.UNREACHABLE, () -> connect(forger, honest));
+      assertThat(honest.isConnected(victim.peerId())).isFalse();
+    }
+  }
+
+  @Test
+  void aFullNodeDropsAnIdleConnectionButNotOneItKeeps() {
+    Host full = host(2);
+    List<Host> peers = List.of(host(), host(), host());
+    full.keep(peers.getFirst().id());
+
+    peers.subList(0, 2).forEach(peer -> connect(full, peer));
+    await().until(() -> peers.get(1).isConnected(full.id()));
+    connect(full, peers.getLast());
+
+    await().until(() -> peers.stream().filter(peer -> full.isConnected(peer.id())).count() == 2);
+    assertThat(full.isConnected(peers.getFirst().id())).isTrue();
+  }
+
+  @Test
+  void streamsOverAProtocolsLimitWaitTheirTurn() {
+    Host server = host();
+    Host client = host();
+    var gate = new Semaphore(0);
+    server.handle(
+        "/slow",
+        2,
+        stream -> {
+          gate.acquireUninterruptibly();
+          stream.writeLast(new byte[] {7});
+        });
+    connect(client, server);
+    List<PeerStream> streams = new ArrayList<>();
+    for (int n = 0; n < 5; n++) {
+      streams.add(client.open(server.id(), "/slow", PATIENCE));
+      streams.getLast().writeLast(new byte[0]);
+    }
+
+    await().until(() -> gate.getQueueLength() == 2);
+    assertThat(client.ping(server.id(), PATIENCE)).isTrue();
+    assertThat(gate.getQueueLength()).isEqualTo(2);
+    gate.release(5);
+    assertThat(streams).allSatisfy(stream -> assertThat(stream.readAll(1)).containsExactly(7));
+  }
+
+  @Test
+  void anUnknownProtocolAndAnOversizedFrameAreNamed() {
+    Host server = host();
+    Host client = host();
+    server.handle("/big", 1, stream -> stream.writeLastFrame(new byte[101]));
+    connect(client, server);
+
+    assertFails(Kind.UNREACHABLE, () -> client.open(server.id(), "/none", PATIENCE).readAll(1))
+        .hasMessageContaining("does not speak /none");
+    assertFails(Kind.TOO_LARGE, () -> client.open(server.id(), "/big", PATIENCE).readFrame(100))
+        .hasMessageContaining("100 bytes");
+  }
+
+  @Test
+  @Timeout(600)
+  void tenThousandConnectionsAndFailedDialsLeaveNothingBehind() {
+    Host server = host();
+    Host client = host();
+    Host gone = host();
+    gone.close();
+    Runnable cycle =
+        () -> {
+          connect(client, server);
+          client.disconnect(server.id(), "once more");
+          assertFails(Kind.UNREACHABLE, () -> connect(client, gone));
+          assertThat(client.isConnected(server.id())).isFalse();
+        };
+    for (int n = 0; n < 500; n++) {
+      cycle.run();
+    }
+    Usage before = Usage.now();
+
+    for (int n = 0; n < Integer.getInteger("cycles", 10_000); n++) {
+      cycle.run();
+    }
+
+    await()
+        .atMost(PATIENCE)
+        .untilAsserted(
+            () -> {
+              Usage after = Usage.now();
+              assertThat(after.files).isLessThanOrEqualTo(before.files + 10);
+              assertThat(after.threads).isLessThanOrEqualTo(before.threads + 10);
+              assertThat(after.direct).isLessThanOrEqualTo(before.direct + (4 << 20));
+              assertThat(after.heap).isLessThanOrEqualTo(before.heap + (4 << 20));
+            });
+    System.out.println(before + " became " + Usage.now());
+  }
+
+  private record Usage(long files, int threads, long direct, long heap) {
+    static Usage now() {
+      ManagementFactory.getMemoryMXBean().gc();
+      return new Usage(
+          ((UnixOperatingSystemMXBean) ManagementFactory.getOperatingSystemMXBean())
+              .getOpenFileDescriptorCount(),
+          ManagementFactory.getThreadMXBean().getThreadCount(),
+          ((ByteBufAllocatorMetricProvider) ByteBufAllocator.DEFAULT).metric().usedDirectMemory(),
+          ManagementFactory.getMemoryMXBean().getHeapMemoryUsage().getUsed());
+    }
+  }
+}
