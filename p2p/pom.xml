@@ -76,6 +76,19 @@
     </dependency>
   </dependencies>
 
+  <build>
+    <plugins>
+      <!-- Jazzer instruments its whole JVM, and the leak test counts what is in its own. -->
+      <plugin>
+        <artifactId>maven-surefire-plugin</artifactId>
+        <configuration>
+          <reuseForks>false</reuseForks>
+          <argLine>--enable-native-access=ALL-UNNAMED</argLine>
+        </configuration>
+      </plugin>
+    </plugins>
+  </build>
+
   <profiles>
     <!-- Kept apart so that bin/caryatid neither builds nor downloads what only tests need. -->
     <profile>
