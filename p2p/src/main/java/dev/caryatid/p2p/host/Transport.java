@@ -109,6 +109,8 @@ final class Transport {
             return;
           }
           QuicChannel.newBootstrap(socket)
+              // The connection has its own; Netty's would hold on to it long after it has closed.
+              .option(ChannelOption.CONNECT_TIMEOUT_MILLIS, 0)
               .handler(connection)
               .remoteAddress(address)
               .connect()
