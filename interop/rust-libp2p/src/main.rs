@@ -156,6 +156,14 @@ fn on_event(swarm: &mut Swarm<Peer>, pending: &mut Pending, event: SwarmEvent<Pe
                 println!("[{}]", found.join(", "));
             }
         }
+        SwarmEvent::OutgoingConnectionError { error, .. } if pending.dialling => {
+            println!("failed: {error:?}");
+        }
+        SwarmEvent::Behaviour(PeerEvent::Identify(identify::Event::Error { error, .. }))
+            if pending.dialling =>
+        {
+            println!("failed: {error:?}");
+        }
         SwarmEvent::Behaviour(PeerEvent::Requests(event)) => on_request(swarm, event),
         _ => {}
     }

@@ -6,6 +6,7 @@ import io.netty.handler.codec.quic.QuicChannel;
 import io.netty.handler.codec.quic.QuicSslContext;
 import io.netty.handler.codec.quic.QuicSslContextBuilder;
 import io.netty.handler.ssl.ClientAuth;
+import java.nio.ByteBuffer;
 import java.security.cert.Certificate;
 import java.security.cert.CertificateException;
 import java.security.cert.X509Certificate;
@@ -26,7 +27,7 @@ final class Tls implements X509TrustManager {
   private final Predicate<PeerId> allowed;
 
   /** Spares verifying a certificate again when its handshake is over. */
-  private final SequencedMap<Certificate, PeerId> verified = new LinkedHashMap<>();
+  private final SequencedMap<ByteBuffer, PeerId> verified = new LinkedHashMap<>();
 
   Tls(Predicate<PeerId> allowed) {
     this.allowed = allowed;
@@ -64,18 +65,30 @@ final class Tls implements X509TrustManager {
   }
 
   private synchronized PeerId peerOf(Certificate[] chain) throws CertificateException {
-    if (chain.length != 1 || !(chain[0] instanceof X509Certificate certificate)) {
+    if (chain.length != 1) {
       throw new CertificateException("a peer must show exactly one certificate");
     }
+    byte[] der = chain[0].getEncoded();
+    ByteBuffer certificate = ByteBuffer.wrap(der);
     PeerId peer = verified.get(certificate);
     if (peer == null) {
-      peer = PeerCertificate.verify(certificate);
+      peer = verify(der);
       verified.put(certificate, peer);
       if (verified.size() > REMEMBERED) {
         verified.pollFirstEntry();
       }
     }
     return peer;
+  }
+
+  /** Netty hides the cause from both sides. */
+  private static PeerId verify(byte[] der) throws CertificateException {
+    try {
+      return PeerCertificate.verify(der);
+    } catch (CertificateException e) {
+      Host.log.debug("refused a certificate", e);
+      throw e;
+    }
   }
 
   @Override

@@ -15,20 +15,31 @@ import java.security.cert.CertificateException;
 import java.security.cert.X509Certificate;
 import java.security.spec.ECGenParameterSpec;
 import java.time.Instant;
+import java.util.Arrays;
 import java.util.Date;
-import java.util.Set;
 import java.util.function.Function;
+import org.bouncycastle.asn1.ASN1BitString;
 import org.bouncycastle.asn1.ASN1Encodable;
+import org.bouncycastle.asn1.ASN1Encoding;
 import org.bouncycastle.asn1.ASN1ObjectIdentifier;
 import org.bouncycastle.asn1.ASN1OctetString;
 import org.bouncycastle.asn1.ASN1Sequence;
+import org.bouncycastle.asn1.ASN1TaggedObject;
+import org.bouncycastle.asn1.BERTags;
 import org.bouncycastle.asn1.DEROctetString;
 import org.bouncycastle.asn1.DERSequence;
 import org.bouncycastle.asn1.x500.X500Name;
+import org.bouncycastle.asn1.x509.AlgorithmIdentifier;
+import org.bouncycastle.asn1.x509.Extension;
+import org.bouncycastle.asn1.x509.Extensions;
+import org.bouncycastle.asn1.x509.SubjectPublicKeyInfo;
+import org.bouncycastle.asn1.x509.Time;
 import org.bouncycastle.cert.jcajce.JcaX509CertificateConverter;
 import org.bouncycastle.cert.jcajce.JcaX509v3CertificateBuilder;
+import org.bouncycastle.operator.ContentVerifier;
 import org.bouncycastle.operator.OperatorCreationException;
 import org.bouncycastle.operator.jcajce.JcaContentSignerBuilder;
+import org.bouncycastle.operator.jcajce.JcaContentVerifierProviderBuilder;
 
 /**
  * A self-signed certificate as libp2p's TLS wants it. Its own key is a fresh P-256 one, since
@@ -41,6 +52,8 @@ import org.bouncycastle.operator.jcajce.JcaContentSignerBuilder;
 public record PeerCertificate(X509Certificate certificate, PrivateKey key) {
   private static final String EXTENSION = "1.3.6.1.4.1.53594.1.1";
   private static final byte[] PREFIX = "libp2p-tls-handshake:".getBytes(US_ASCII);
+
+  private static final int MAX_CERTIFICATE_BYTES = 8192;
 
   /** Room for an 8,192-bit RSA key and its signature. */
   private static final int MAX_EXTENSION_BYTES = 2500;
@@ -87,23 +100,59 @@ public record PeerCertificate(X509Certificate certificate, PrivateKey key) {
     }
   }
 
-  /** Returns the peer that a certificate proves. */
-  public static PeerId verify(X509Certificate certificate) throws CertificateException {
-    certificate.checkValidity();
-    Set<String> critical = certificate.getCriticalExtensionOIDs();
-    if (critical != null && !Set.of(EXTENSION).containsAll(critical)) {
-      throw new CertificateException("the certificate has an unknown critical extension");
+  /**
+   * Returns the peer that a certificate in DER proves. It is taken apart field by field, because
+   * the certificate classes of the JDK and of Bouncy Castle refuse rust-libp2p's empty issuer name.
+   */
+  public static PeerId verify(byte[] der) throws CertificateException {
+    if (der.length > MAX_CERTIFICATE_BYTES) {
+      throw new CertificateException("the certificate is too long");
     }
     try {
-      certificate.verify(certificate.getPublicKey());
-    } catch (GeneralSecurityException e) {
-      throw new CertificateException("the certificate is not self-signed", e);
+      ASN1Sequence certificate = ASN1Sequence.getInstance(der);
+      // Version, serial, algorithm, issuer, validity, subject and key; the extensions come last.
+      ASN1Sequence signed = ASN1Sequence.getInstance(certificate.getObjectAt(0));
+      ASN1TaggedObject.getInstance(signed.getObjectAt(0), BERTags.CONTEXT_SPECIFIC, 0);
+      ASN1Sequence validity = ASN1Sequence.getInstance(signed.getObjectAt(4));
+      SubjectPublicKeyInfo key = SubjectPublicKeyInfo.getInstance(signed.getObjectAt(6));
+      ASN1Encodable last = signed.getObjectAt(signed.size() - 1);
+      Extensions extensions =
+          Extensions.getInstance(
+              ASN1TaggedObject.getInstance(last, BERTags.CONTEXT_SPECIFIC, 3), true);
+      var oid = new ASN1ObjectIdentifier(EXTENSION);
+      Extension extension = extensions.getExtension(oid);
+      Instant now = Instant.now();
+      require(
+          !now.isBefore(instant(validity.getObjectAt(0)))
+              && !now.isAfter(instant(validity.getObjectAt(1))),
+          "is not valid at this time");
+      require(
+          Arrays.stream(extensions.getCriticalExtensionOIDs()).allMatch(oid::equals),
+          "has an unknown critical extension");
+      require(extension != null, "has no libp2p extension");
+      ContentVerifier verifier =
+          new JcaContentVerifierProviderBuilder()
+              .build(key)
+              .get(AlgorithmIdentifier.getInstance(signed.getObjectAt(2)));
+      verifier.getOutputStream().write(signed.getEncoded(ASN1Encoding.DER));
+      require(
+          verifier.verify(ASN1BitString.getInstance(certificate.getObjectAt(2)).getOctets()),
+          "is not self-signed");
+      return verifyExtension(extension.getExtnValue().getEncoded(), key.getEncoded());
+    } catch (IOException | OperatorCreationException | RuntimeException e) {
+      throw new CertificateException("the certificate is malformed: " + e.getMessage(), e);
     }
-    byte[] extension = certificate.getExtensionValue(EXTENSION);
-    if (extension == null) {
-      throw new CertificateException("the certificate has no libp2p extension");
+  }
+
+  @SuppressWarnings("JavaUtilDate") // Bouncy Castle's type.
+  private static Instant instant(ASN1Encodable time) {
+    return Time.getInstance(time).getDate().toInstant();
+  }
+
+  private static void require(boolean holds, String fault) throws CertificateException {
+    if (!holds) {
+      throw new CertificateException("the certificate " + fault);
     }
-    return verifyExtension(extension, certificate.getPublicKey().getEncoded());
   }
 
   static PeerId verifyExtension(byte[] extension, byte[] publicKeyInfo)

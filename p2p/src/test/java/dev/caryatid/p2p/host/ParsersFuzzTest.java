@@ -11,6 +11,7 @@ import dev.caryatid.p2p.PeerException.Kind;
 import dev.caryatid.p2p.PeerId;
 import dev.caryatid.p2p.identity.Forgeries;
 import dev.caryatid.p2p.identity.Identity;
+import dev.caryatid.p2p.identity.PeerCertificate;
 import dev.caryatid.p2p.wire.Varint;
 import java.io.IOException;
 import java.security.cert.CertificateException;
@@ -31,13 +32,14 @@ class ParsersFuzzTest {
   private static final Identity IDENTITY = Identity.generate();
   private static final PeerId PEER = IDENTITY.peerId();
 
-  static Stream<byte[]> seeds() throws IOException {
+  static Stream<byte[]> seeds() throws IOException, CertificateException {
     Multiaddr address = Multiaddr.parse("/ip6/::1/udp/1/quic-v1").with(PEER);
     ASN1Encodable[] signedKey = {
       new DEROctetString(IDENTITY.publicKey()), new DEROctetString(new byte[64])
     };
     return Stream.of(
         address.toBytes(),
+        Forgeries.of(IDENTITY).getFirst().certificate().getEncoded(),
         address.toString().getBytes(UTF_8),
         Multiaddr.parse("/dns4/example.org/udp/1/quic-v1").toBytes(),
         "/ip4/1.2.3.4/udp/1/quic-v1/p2p/bafzaa".getBytes(UTF_8),
@@ -56,6 +58,8 @@ class ParsersFuzzTest {
     checkAddress(() -> Multiaddr.parse(new String(input, UTF_8)));
     checkStream(input, true);
     checkStream(input, false);
+    assertThatThrownBy(() -> PeerCertificate.verify(input))
+        .isInstanceOf(CertificateException.class);
     assertThatThrownBy(() -> Forgeries.verifyExtension(input))
         .isInstanceOf(CertificateException.class);
   }

@@ -38,7 +38,8 @@ class PeerCertificateTest {
                 PeerCertificate.signedKey(
                     key, sign(algorithm, pair, PeerCertificate.message(info))));
 
-    assertThat(PeerCertificate.verify(shown.certificate()).toString()).startsWith(prefix);
+    assertThat(PeerCertificate.verify(shown.certificate().getEncoded()).toString())
+        .startsWith(prefix);
   }
 
   private static byte[] sign(String algorithm, KeyPair pair, byte[] message) {
