@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
 import dev.caryatid.interop.peers.Peers;
+import dev.caryatid.p2p.Multiaddr;
 import dev.caryatid.p2p.Node;
 import dev.caryatid.p2p.PeerEvent;
 import dev.caryatid.p2p.PeerException;
@@ -107,7 +108,9 @@ class RustLibp2pTest {
   @Test
   void rustAloneCanHoldWhatOurClientsPutAndProvide() throws Exception {
     rust = new LinePeer(program);
-    java = Node.builder().clientOnly().bootstrap(rust.address).start();
+    // Rust tells nobody of a provider that has no address.
+    Multiaddr anyPort = Multiaddr.parse("/ip4/127.0.0.1/udp/0/quic-v1");
+    java = Node.builder().clientOnly().listen(anyPort).bootstrap(rust.address).start();
     otherJava = Node.builder().clientOnly().bootstrap(rust.address).start();
 
     java.dht().putRecord("t", "k", bytes("v"));
