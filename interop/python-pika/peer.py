@@ -62,7 +62,7 @@ def summarise(message: Any) -> Any:
 class Peer:
     def __init__(self, url: str) -> None:
         self.channel = pika.BlockingConnection(pika.URLParameters(url)).channel()
-        self.channel.exchange_declare(EXCHANGE, ExchangeType.topic)
+        self.channel.exchange_declare(EXCHANGE, ExchangeType("topic"))
 
     def publish(self, topic: str, message: Any) -> None:
         self.channel.basic_publish(EXCHANGE, f"{PREFIX}.{topic}", cbor2.dumps(message))
