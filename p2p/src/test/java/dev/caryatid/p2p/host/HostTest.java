@@ -73,7 +73,8 @@ class HostTest {
 
     peers.subList(0, 2).forEach(peer -> connect(full, peer));
     await().until(() -> peers.get(1).isConnected(full.id()));
-    connect(full, peers.getLast());
+    // The newcomer is refused for as long as the second connection has a stream open.
+    await().atMost(PATIENCE).ignoreExceptions().untilAsserted(() -> connect(full, peers.getLast()));
 
     await().until(() -> peers.stream().filter(peer -> full.isConnected(peer.id())).count() == 2);
     assertThat(full.isConnected(peers.getFirst().id())).isTrue();
