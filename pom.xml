@@ -25,6 +25,7 @@
     <module>rabbitmq</module>
     <module>p2p</module>
     <module>mesh</module>
+    <module>bridge</module>
     <module>cli</module>
     <module>examples</module>
     <module>examples/embedded</module>
@@ -35,6 +36,7 @@
     <maven.compiler.release>21</maven.compiler.release>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <jmh.version>1.37</jmh.version>
+    <protobuf.version>4.36.2</protobuf.version>
     <nullaway.packages>dev.caryatid</nullaway.packages>
     <errorprone>-Xplugin:ErrorProne -XepDisableWarningsInGeneratedCode -XepExcludedPaths:.*/target/generated-.*</errorprone>
   </properties>
@@ -84,6 +86,11 @@
       <dependency>
         <groupId>dev.caryatid</groupId>
         <artifactId>caryatid-mesh</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.caryatid</groupId>
+        <artifactId>caryatid-bridge</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>
@@ -187,7 +194,7 @@
       <dependency>
         <groupId>com.google.protobuf</groupId>
         <artifactId>protobuf-java</artifactId>
-        <version>4.36.2</version>
+        <version>${protobuf.version}</version>
       </dependency>
       <dependency>
         <groupId>com.h2database</groupId>
@@ -203,6 +210,18 @@
         <groupId>com.code-intelligence</groupId>
         <artifactId>jazzer-junit</artifactId>
         <version>0.30.0</version>
+      </dependency>
+      <dependency>
+        <groupId>io.grpc</groupId>
+        <artifactId>grpc-bom</artifactId>
+        <version>1.85.1</version>
+        <type>pom</type>
+        <scope>import</scope>
+      </dependency>
+      <dependency>
+        <groupId>com.google.protobuf</groupId>
+        <artifactId>protobuf-java-util</artifactId>
+        <version>${protobuf.version}</version>
       </dependency>
     </dependencies>
   </dependencyManagement>

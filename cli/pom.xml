@@ -29,6 +29,10 @@
       <artifactId>caryatid-mesh</artifactId>
     </dependency>
     <dependency>
+      <groupId>dev.caryatid</groupId>
+      <artifactId>caryatid-bridge</artifactId>
+    </dependency>
+    <dependency>
       <groupId>info.picocli</groupId>
       <artifactId>picocli</artifactId>
     </dependency>

@@ -8,11 +8,13 @@ import dev.caryatid.sdk.ConfigException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 
-/** Runs a process that is nothing but a {@code [mesh]} table. */
+/** Runs a process that is nothing but a {@code [mesh]} table, and perhaps a bridge. */
 @Command(
     name = "node",
     description = "Runs a mesh node until SIGTERM or SIGINT. Prints its addresses, then 'ready'.")
@@ -41,18 +43,49 @@ final class NodeCommand implements Runnable {
       description = "Connects with these peers alone. May be repeated. Default: with anyone.")
   List<String> allow = new ArrayList<>();
 
-  @Override
+  @Option(names = "--bridge", paramLabel = "HOST:PORT", description = "Serves hyveOS clients there, over gRPC and gRPC-Web.")
+  @Nullable String bridge;
+
+  @Option(names = "--bridge-socket", paramLabel = "PATH", description = "Serves hyveOS clients on a Unix socket that only you can use.")
+  @Nullable Path bridgeSocket;
+
+  @Option(names = "--allow-origin", paramLabel = "ORIGIN", description = "Lets pages from this origin use the bridge. May be repeated.")
+  List<String> origins = new ArrayList<>();
+
+@Override
   public void run() {
     String toml =
         "[module.announcer]\n[mesh]\n"
             + list("listen", listen)
             + list("bootstrap", bootstrap)
             + list("allow", allow)
-            + (dataDir == null ? "" : "data-dir = " + quote(dataDir.toAbsolutePath().toString()));
+            + path("data-dir", dataDir) + bridgeTable();
     build(toml).run(() -> System.out.println("ready"));
   }
 
-  private static Caryatid build(String toml) {
+  private String bridgeTable() {
+    if (bridge == null && bridgeSocket == null) {
+      if (!origins.isEmpty()) {
+        throw new UsageException("--allow-origin needs --bridge");
+      }
+      return "";
+    }
+    String table = "[module.hyveos-bridge]\n" + path("socket", bridgeSocket) + list("allow-origins", origins);
+    if (bridge == null) {
+      return table;
+    }
+    Matcher parts = Pattern.compile("(.+):([0-9]{1,5})").matcher(bridge);
+    if (!parts.matches()) {
+      throw new UsageException("--bridge takes HOST:PORT, such as 127.0.0.1:8080");
+    }
+    return table + "address = " + quote(parts.group(1)) + "\nport = " + quote(parts.group(2));
+  }
+
+  private static String path(String key, @Nullable Path path) {
+    return path == null ? "" : key + " = " + quote(path.toAbsolutePath().toString()) + "\n";
+  }
+
+private static Caryatid build(String toml) {
     try {
       return Caryatid.builder()
           .configText(toml)
@@ -67,7 +100,7 @@ final class NodeCommand implements Runnable {
           .build();
     } catch (ConfigException bad) {
       // The line of a file that the user never saw would only puzzle.
-      throw new UsageException(bad.problems().getFirst().replaceFirst("^.*?: mesh: ", ""));
+      throw new UsageException(bad.problems().getFirst().replaceFirst("^.*?: (mesh: |module\\.)", ""));
     }
   }
 

@@ -1,0 +1,14 @@
+/** The module that serves hyveOS's client API. */
+module dev.caryatid.bridge {
+  requires dev.caryatid.mesh;
+  requires dev.caryatid.process;
+  requires com.google.protobuf;
+  requires com.h2database.mvstore;
+  requires io.vertx.core;
+  requires io.vertx.grpc.common;
+  requires io.vertx.grpc.server;
+
+  opens dev.caryatid.bridge to dev.caryatid.process;
+
+  provides dev.caryatid.sdk.CaryatidModule with dev.caryatid.bridge.HyveosBridge;
+}
