@@ -1,8 +1,9 @@
 #!/usr/bin/env bash
 # Builds and checks the peers. A folder with a Cargo.toml is a Rust peer, one with a go.mod a Go
-# peer, and one with a requirements.txt a Python peer.
-#   peers.sh build FOLDER   leave its executable or virtual environment at target/peers/FOLDER
-#   peers.sh lint           run the formatter and linter over every peer
+# peer, one with a requirements.txt a Python peer, and one with a package.json a web page.
+#   peers.sh build FOLDER   leave its executable or virtual environment at target/peers/FOLDER,
+#                           or its page at FOLDER/target/site
+#   peers.sh lint           run the formatter, linter and type checker over all that is not Java
 set -euo pipefail
 shopt -s nullglob
 cd "$(dirname "${BASH_SOURCE[0]}")"
@@ -20,9 +21,18 @@ need() {
   fi
 }
 
-need_rust() {
+prepare_rust() {
   need "Rust: install rustup, then run 'rustup default stable'" cargo --version
   need "a C compiler: apt-get install build-essential" cc --version
+  need "protoc: apt-get install protobuf-compiler" protoc --version
+  [ ! -x "$1/prepare.sh" ] || "$1/prepare.sh"
+  # Cargo judges by modification time, and would take another clone's build for this one's.
+  touch "$1/src/main.rs"
+}
+
+npm_install() {
+  need "Node.js 20 or newer, with npm" npm --version
+  (cd "$1" && npm install --no-package-lock --no-audit --no-fund --prefer-offline --loglevel=error)
 }
 
 # go_in FOLDER ARGUMENTS... works on a copy, where Go may fill in go.mod and write go.sum.
@@ -46,13 +56,14 @@ venv() {
 build() {
   mkdir -p target/peers
   if [ -f "$1/Cargo.toml" ]; then
-    need_rust
-    # Cargo judges by modification time, and would take another clone's build for this one's.
-    touch "$1/src/main.rs"
+    prepare_rust "$1"
     nice cargo build --manifest-path "$1/Cargo.toml"
     install "$CARGO_TARGET_DIR/debug/$1" "target/peers/$1"
   elif [ -f "$1/go.mod" ]; then
     go_in "$1" build -o "$PWD/target/peers/$1" .
+  elif [ -f "$1/package.json" ]; then
+    npm_install "$1"
+    npm --prefix "$1" run --silent build
   else
     venv "target/peers/$1" "$1/requirements.txt"
   fi
@@ -60,13 +71,12 @@ build() {
 
 lint() {
   for manifest in */Cargo.toml; do
-    need_rust
+    prepare_rust "${manifest%/*}"
     need "rustfmt: rustup component add rustfmt" cargo fmt --version
     need "Clippy: rustup component add clippy" cargo clippy --version
     cargo fmt --check --manifest-path "$manifest"
     # As the compiler's wrapper, Clippy reuses the built dependencies; `cargo clippy` would
     # check them all again.
-    touch "$(dirname "$manifest")/src/main.rs"
     RUSTC_WORKSPACE_WRAPPER=$(command -v clippy-driver) \
       nice cargo rustc --quiet --manifest-path "$manifest" -- --deny warnings
   done
@@ -75,13 +85,20 @@ lint() {
     go_in "$peer" vet .
     diff /dev/null <(gofmt -d "$peer")
   done
-  for requirements in */requirements.txt; do
-    peer=$(dirname "$requirements")
-    tools=target/peers/$peer
-    venv "$tools" "$requirements" lint-requirements.txt
-    "$tools/bin/ruff" format --no-cache --check "$peer"
-    "$tools/bin/ruff" check --no-cache "$peer"
-    "$tools/bin/mypy" --strict --cache-dir "$tools/mypy" "$peer"
+  pythons=(*/requirements.txt ../examples/*/*/requirements.txt)
+  tools=target/peers/lint
+  venv "$tools" "${pythons[@]}" lint-requirements.txt
+  for peer in "${pythons[@]%/*}"; do
+    "$tools/bin/ruff" format --config ruff.toml --no-cache --check "$peer"
+    "$tools/bin/ruff" check --config ruff.toml --no-cache "$peer"
+    "$tools/bin/mypy" --cache-dir "$tools/mypy" "$peer"
+  done
+  npm_install .
+  (cd .. && interop/node_modules/.bin/biome ci --error-on-warnings)
+  tsc=(node_modules/.bin/tsc --noEmit --strict --target es2022 --module preserve)
+  for page in */package.json ../examples/*/*/package.json; do
+    build "${page%/*}"
+    "${tsc[@]}" "${page%/*}"/src/*.ts
   done
 }
 

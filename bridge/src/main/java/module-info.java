@@ -8,7 +8,9 @@ module dev.caryatid.bridge {
   requires io.vertx.grpc.common;
   requires io.vertx.grpc.server;
 
-  opens dev.caryatid.bridge to dev.caryatid.process;
+  opens dev.caryatid.bridge to
+      dev.caryatid.process;
 
-  provides dev.caryatid.sdk.CaryatidModule with dev.caryatid.bridge.HyveosBridge;
+  provides dev.caryatid.sdk.CaryatidModule with
+      dev.caryatid.bridge.HyveosBridge;
 }

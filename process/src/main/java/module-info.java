@@ -12,8 +12,12 @@ module dev.caryatid.process {
 
   exports dev.caryatid.process;
   exports dev.caryatid.process.spi;
-  exports dev.caryatid.process.codec to dev.caryatid.bridge;
- exports dev.caryatid.process.topic to dev.caryatid.bridge, dev.caryatid.mesh, dev.caryatid.rabbitmq;
+  exports dev.caryatid.process.codec to
+      dev.caryatid.bridge;
+  exports dev.caryatid.process.topic to
+      dev.caryatid.bridge,
+      dev.caryatid.mesh,
+      dev.caryatid.rabbitmq;
 
   uses dev.caryatid.sdk.CaryatidModule;
   uses dev.caryatid.process.spi.BusProvider;

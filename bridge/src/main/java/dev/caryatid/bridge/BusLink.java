@@ -28,9 +28,14 @@ final class BusLink implements AutoCloseable {
 
   BusLink(Mesh mesh, Context context, List<String> topics) {
     this.context = context;
-    handlers = topics.stream().distinct()
-        .map(topic -> mesh.requests().handle(TopicFilter.topic(topic), (sender, same, body) -> ask(topic, body)))
-        .toList();
+    handlers =
+        topics.stream()
+            .distinct()
+            .map(
+                topic ->
+                    mesh.requests()
+                        .handle(TopicFilter.topic(topic), (sender, same, body) -> ask(topic, body)))
+            .toList();
   }
 
   /** The peer is sent the message of whatever this throws. */

@@ -32,7 +32,12 @@ final class Call implements Replies {
   private long timer;
   private boolean ended;
 
-  Call(Methods.Method<?> method, GrpcServerRequest<Buffer, Buffer> request, Context loop, Logger log, Consumer<Call> onEnd) {
+  Call(
+      Methods.Method<?> method,
+      GrpcServerRequest<Buffer, Buffer> request,
+      Context loop,
+      Logger log,
+      Consumer<Call> onEnd) {
     this.method = method;
     this.request = request;
     this.response = request.response();
@@ -45,12 +50,16 @@ final class Call implements Replies {
     timer = endAfter(UPLOAD_MILLIS, "the request did not arrive in time");
     request.messageHandler(this::run);
     request.invalidMessageHandler(
-        invalid -> end(GrpcStatus.RESOURCE_EXHAUSTED, "the request is unreadable, or over " + Server.MAX_MESSAGE_BYTES + " bytes"));
-    request.endHandler(none -> {
-      if (thread == null) {
-        end(GrpcStatus.INVALID_ARGUMENT, "the call has no request");
-      }
-    });
+        invalid ->
+            end(
+                GrpcStatus.RESOURCE_EXHAUSTED,
+                "the request is unreadable, or over " + Server.MAX_MESSAGE_BYTES + " bytes"));
+    request.endHandler(
+        none -> {
+          if (thread == null) {
+            end(GrpcStatus.INVALID_ARGUMENT, "the call has no request");
+          }
+        });
     request.errorHandler(error -> abandon());
     request.exceptionHandler(failure -> abandon());
     response.exceptionHandler(failure -> abandon());
@@ -103,11 +112,12 @@ final class Call implements Replies {
   /** If the call ends meanwhile, the interrupt ends the wait. */
   private void write(Supplier<Future<Void>> write) throws InterruptedException {
     var written = new CountDownLatch(1);
-    loop.runOnContext(none -> {
-      if (!ended) {
-        write.get().onComplete(done -> written.countDown(), failure -> abandon());
-      }
-    });
+    loop.runOnContext(
+        none -> {
+          if (!ended) {
+            write.get().onComplete(done -> written.countDown(), failure -> abandon());
+          }
+        });
     written.await();
   }
 

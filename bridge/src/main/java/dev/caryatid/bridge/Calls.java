@@ -47,10 +47,11 @@ final class Calls {
     }
     Set<Call> calls = new HashSet<>();
     open.put(connection, calls);
-    connection.closeHandler(none -> {
-      open.remove(connection);
-      List.copyOf(calls).forEach(Call::abandon);
-    });
+    connection.closeHandler(
+        none -> {
+          open.remove(connection);
+          List.copyOf(calls).forEach(Call::abandon);
+        });
   }
 
   /** Begins a call, if it shows the token or none is asked for. */
@@ -58,9 +59,15 @@ final class Calls {
     Methods.Method<?> method = methods.find(request.fullMethodName());
     Set<Call> calls = open.get(request.connection());
     if (token != null && !shows(request, token)) {
-      refuse(request, GrpcStatus.UNAUTHENTICATED, "send the bridge's token as authorization: Bearer <token>");
+      refuse(
+          request,
+          GrpcStatus.UNAUTHENTICATED,
+          "send the bridge's token as authorization: Bearer <token>");
     } else if (method == null) {
-      refuse(request, GrpcStatus.UNIMPLEMENTED, Topics.quote(request.fullMethodName()) + " is not served by this bridge");
+      refuse(
+          request,
+          GrpcStatus.UNIMPLEMENTED,
+          Topics.quote(request.fullMethodName()) + " is not served by this bridge");
     } else if (stopping || calls == null) {
       refuse(request, GrpcStatus.UNAVAILABLE, "the bridge is stopping or full");
     } else if (count >= MAX_CALLS) {
@@ -81,7 +88,9 @@ final class Calls {
   }
 
   private static boolean shows(GrpcServerRequest<?, ?> request, String token) {
-    String shown = String.valueOf(request.headers().get("authorization")).replaceFirst("^(?i)bearer +|^.*", "");
+    String shown =
+        String.valueOf(request.headers().get("authorization"))
+            .replaceFirst("^(?i)bearer +|^.*", "");
     return MessageDigest.isEqual(shown.getBytes(UTF_8), token.getBytes(UTF_8));
   }
 
@@ -91,14 +100,18 @@ final class Calls {
 
   /** Refuses new calls, ends the endless ones, and waits for the rest. Not for the event loop. */
   void drain(Duration grace) throws InterruptedException {
-    loop.runOnContext(none -> {
-      stopping = true;
-      open.values().stream().flatMap(Set::stream).filter(call -> call.method.isEndless()).toList()
-          .forEach(call -> call.end(GrpcStatus.UNAVAILABLE, "the bridge is stopping"));
-      if (count == 0) {
-        drained.countDown();
-      }
-    });
+    loop.runOnContext(
+        none -> {
+          stopping = true;
+          open.values().stream()
+              .flatMap(Set::stream)
+              .filter(call -> call.method.isEndless())
+              .toList()
+              .forEach(call -> call.end(GrpcStatus.UNAVAILABLE, "the bridge is stopping"));
+          if (count == 0) {
+            drained.countDown();
+          }
+        });
     if (!drained.await(grace.toMillis(), TimeUnit.MILLISECONDS)) {
       log.warn("calls that are still open after {} s are cut off", grace.toSeconds());
     }

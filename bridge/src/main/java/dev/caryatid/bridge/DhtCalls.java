@@ -8,7 +8,8 @@ import dev.caryatid.p2p.PeerId;
 /** The calls on records and providers. */
 record DhtCalls(Dht<byte[]> dht) {
   void put(Messages.DHTRecord record) {
-    dht.putRecord(topic(record.getKey()), key(record.getKey()), record.getValue().getData().toByteArray());
+    dht.putRecord(
+        topic(record.getKey()), key(record.getKey()), record.getValue().getData().toByteArray());
   }
 
   Messages.OptionalData get(Messages.DHTKey name) {

@@ -10,7 +10,10 @@ import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
 
 /** Lets hyveOS's SDKs and browsers use the process's mesh node. */
-@ModuleInfo(name = "hyveos-bridge", description = "Serves hyveOS clients over gRPC and gRPC-Web", settings = Settings.class)
+@ModuleInfo(
+    name = "hyveos-bridge",
+    description = "Serves hyveOS clients over gRPC and gRPC-Web",
+    settings = Settings.class)
 public final class HyveosBridge implements CaryatidModule {
   /** Creates the module. */
   public HyveosBridge() {}
@@ -22,12 +25,14 @@ public final class HyveosBridge implements CaryatidModule {
     var db = LocalDb.open(dbFile(context, settings), settings.maxDbSize());
     context.onStop(db::close);
 
-    var server = new Server(settings, new Methods(mesh, db, settings.requestTimeout()), context.log());
+    var server =
+        new Server(settings, new Methods(mesh, db, settings.requestTimeout()), context.log());
     context.onStop(server::close);
-    context.listen(() -> {
-      server.open();
-      return server::drain;
-    });
+    context.listen(
+        () -> {
+          server.open();
+          return server::drain;
+        });
     context.listen(() -> new BusLink(mesh, context, settings.expose()));
   }
 

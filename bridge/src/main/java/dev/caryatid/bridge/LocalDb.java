@@ -32,7 +32,8 @@ final class LocalDb implements AutoCloseable {
   private final MVStore store;
   private final MVMap<String, byte[]> values;
   private final long maxSize;
-  private final ExecutorService thread = Executors.newSingleThreadExecutor(Thread.ofVirtual().name("caryatid db").factory());
+  private final ExecutorService thread =
+      Executors.newSingleThreadExecutor(Thread.ofVirtual().name("caryatid db").factory());
   private long size;
 
   private LocalDb(MVStore store, long maxSize) {
@@ -70,18 +71,21 @@ final class LocalDb implements AutoCloseable {
 
   /** Stores a value, and returns the one that it replaces. */
   Optional<byte[]> put(String key, byte[] value) {
-    return onOwnThread(() -> {
-      byte[] previous = values.get(key);
-      long growth = sizeOf(key, value) - (previous == null ? 0 : sizeOf(key, previous));
-      if (growth > 0 && size + growth > maxSize) {
-        throw new Refusal(GrpcStatus.RESOURCE_EXHAUSTED, "the DB is full: max-db-size is " + maxSize + " bytes");
-      }
-      values.put(key, value);
-      size += growth;
-      store.commit();
-      store.sync();
-      return previous;
-    });
+    return onOwnThread(
+        () -> {
+          byte[] previous = values.get(key);
+          long growth = sizeOf(key, value) - (previous == null ? 0 : sizeOf(key, previous));
+          if (growth > 0 && size + growth > maxSize) {
+            throw new Refusal(
+                GrpcStatus.RESOURCE_EXHAUSTED,
+                "the DB is full: max-db-size is " + maxSize + " bytes");
+          }
+          values.put(key, value);
+          size += growth;
+          store.commit();
+          store.sync();
+          return previous;
+        });
   }
 
   private Optional<byte[]> onOwnThread(Supplier<byte @Nullable []> work) {

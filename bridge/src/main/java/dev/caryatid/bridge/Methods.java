@@ -21,7 +21,8 @@ final class Methods {
   }
 
   record Method<Q>(Parser<Q> parser, Body<Q> body, boolean isEndless) {
-    void run(byte[] request, Replies replies) throws InvalidProtocolBufferException, InterruptedException {
+    void run(byte[] request, Replies replies)
+        throws InvalidProtocolBufferException, InterruptedException {
       body.run(parser.parseFrom(request), replies);
     }
   }
@@ -31,8 +32,14 @@ final class Methods {
   Methods(Mesh mesh, LocalDb db, Duration requestTimeout) {
     var requests = new RequestCalls(mesh.requests(), requestTimeout);
     add("ReqResp/Send", "ReqResp/Send", unary(Messages.SendRequest.parser(), requests::send));
-    add("ReqResp/Recv", "ReqResp/Recv", new Method<>(Messages.OptionalTopicQuery.parser(), requests::receive, true));
-    add("ReqResp/Respond", "ReqResp/Respond", action(Messages.SendResponse.parser(), requests::respond));
+    add(
+        "ReqResp/Recv",
+        "ReqResp/Recv",
+        new Method<>(Messages.OptionalTopicQuery.parser(), requests::receive, true));
+    add(
+        "ReqResp/Respond",
+        "ReqResp/Respond",
+        action(Messages.SendResponse.parser(), requests::respond));
 
     var dht = new DhtCalls(mesh.dht());
     Parser<Messages.DHTKey> key = Messages.DHTKey.parser();
@@ -46,12 +53,25 @@ final class Methods {
     var neighbours = new NeighbourCalls(mesh);
     Parser<Messages.Empty> empty = Messages.Empty.parser();
     add("Discovery/GetOwnId", "Control/GetId", unary(empty, none -> Values.peer(mesh.id())));
-    add("Discovery/SubscribeEvents", "Neighbours/Subscribe", new Method<>(empty, (none, replies) -> neighbours.watch(replies), true));
+    add(
+        "Discovery/SubscribeEvents",
+        "Neighbours/Subscribe",
+        new Method<>(empty, (none, replies) -> neighbours.watch(replies), true));
     byName.put("bridge.Neighbours/Get", unary(empty, none -> Values.peers(mesh.peers())));
     byName.put("bridge.Control/Heartbeat", unary(empty, none -> none));
 
-    add("DB/Put", "LocalKV/Put", unary(Messages.DBRecord.parser(), record -> Values.optional(db.put(record.getKey(), record.getValue().getData().toByteArray()))));
-    add("DB/Get", "LocalKV/Get", unary(Messages.DBKey.parser(), name -> Values.optional(db.get(name.getKey()))));
+    add(
+        "DB/Put",
+        "LocalKV/Put",
+        unary(
+            Messages.DBRecord.parser(),
+            record ->
+                Values.optional(
+                    db.put(record.getKey(), record.getValue().getData().toByteArray()))));
+    add(
+        "DB/Get",
+        "LocalKV/Get",
+        unary(Messages.DBKey.parser(), name -> Values.optional(db.get(name.getKey()))));
   }
 
   @Nullable Method<?> find(String fullName) {
@@ -68,9 +88,11 @@ final class Methods {
   }
 
   private static <Q> Method<Q> action(Parser<Q> parser, Consumer<Q> action) {
-    return unary(parser, request -> {
-      action.accept(request);
-      return Messages.Empty.getDefaultInstance();
-    });
+    return unary(
+        parser,
+        request -> {
+          action.accept(request);
+          return Messages.Empty.getDefaultInstance();
+        });
   }
 }

@@ -13,11 +13,14 @@ import java.util.Set;
 record NeighbourCalls(Mesh mesh) {
   void watch(Replies replies) throws InterruptedException {
     try (Arrivals<PeerEvent> events = mesh.peerEvents()) {
-      replies.send(Messages.NeighbourEvent.newBuilder().setInit(Values.peers(present(events))).build());
+      replies.send(
+          Messages.NeighbourEvent.newBuilder().setInit(Values.peers(present(events))).build());
       for (PeerEvent event : events) {
         var message = Messages.NeighbourEvent.newBuilder();
         Messages.Peer peer = Values.peer(event.peer());
-        replies.send((event instanceof PeerEvent.Lost ? message.setLost(peer) : message.setDiscovered(peer)).build());
+        replies.send(
+            (event instanceof PeerEvent.Lost ? message.setLost(peer) : message.setDiscovered(peer))
+                .build());
       }
     }
   }

@@ -18,14 +18,16 @@ final class Origins {
     String plain = origin.toLowerCase(Locale.ROOT).replaceFirst("/$", "");
     if (!plain.matches("\\*|[a-z][a-z0-9+.-]*://[^/?#@*\\s]+")) {
       throw new IllegalArgumentException(
-          "allow-origins holds " + Topics.quote(origin) + ", which is no origin such as \"https://example.com\"");
+          "allow-origins holds "
+              + Topics.quote(origin)
+              + ", which is no origin such as \"https://example.com\"");
     }
     return plain.replaceFirst("^(http://.*):80$|^(https://.*):443$", "$1$2");
   }
 
   /**
-   * Returns whether a request may go on, and otherwise answers it. Browsers name the origin of every
-   * POST, so this also stops a page whose host name was pointed at this machine.
+   * Returns whether a request may go on, and otherwise answers it. Browsers name the origin of
+   * every POST, so this also stops a page whose host name was pointed at this machine.
    */
   static boolean admit(HttpServerRequest request, List<String> allowed) {
     String origin = request.getHeader("origin");
@@ -34,7 +36,10 @@ final class Origins {
     }
     HttpServerResponse response = request.response().putHeader("vary", "origin");
     if (!allowed.contains(origin) && !allowed.contains("*")) {
-      response.setStatusCode(403).putHeader("content-type", "text/plain").end("this origin is not in allow-origins\n");
+      response
+          .setStatusCode(403)
+          .putHeader("content-type", "text/plain")
+          .end("this origin is not in allow-origins\n");
       return false;
     }
     response
@@ -46,7 +51,9 @@ final class Origins {
     response
         .setStatusCode(204)
         .putHeader("access-control-allow-methods", "POST")
-        .putHeader("access-control-allow-headers", request.headers().getAll("access-control-request-headers"))
+        .putHeader(
+            "access-control-allow-headers",
+            request.headers().getAll("access-control-request-headers"))
         .putHeader("access-control-max-age", PREFLIGHT_SECONDS)
         .end();
     return false;

@@ -22,7 +22,8 @@ final class Refusal extends RuntimeException {
       case Refusal refusal -> refusal;
       case PeerException e -> new Refusal(statusOf(e.kind()), e.getMessage());
       case IllegalArgumentException e -> new Refusal(GrpcStatus.INVALID_ARGUMENT, e.getMessage());
-      case InvalidProtocolBufferException e -> new Refusal(GrpcStatus.INVALID_ARGUMENT, e.getMessage());
+      case InvalidProtocolBufferException e ->
+          new Refusal(GrpcStatus.INVALID_ARGUMENT, e.getMessage());
       case InterruptedException e -> new Refusal(GrpcStatus.CANCELLED, "the call was cancelled");
       default -> new Refusal(GrpcStatus.INTERNAL, "the bridge failed; its log has the cause");
     };

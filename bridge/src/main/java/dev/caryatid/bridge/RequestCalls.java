@@ -48,10 +48,13 @@ final class RequestCalls {
     var response = Messages.Response.newBuilder();
     try {
       byte[] data = request.getMsg().getData().getData().toByteArray();
-      response.setData(Values.data(requests.send(peer, topic.hasTopic() ? topic.getTopic().getTopic() : null, data, timeout)));
+      response.setData(
+          Values.data(
+              requests.send(
+                  peer, topic.hasTopic() ? topic.getTopic().getTopic() : null, data, timeout)));
     } catch (PeerException failure) {
       switch (failure.kind()) {
-        case APPLICATION, TOPIC_NOT_SUBSCRIBED, TIMEOUT -> response.setError(failure.getMessage());
+        case APPLICATION, TOPIC_NOT_SUBSCRIBED, TIMEOUT -> response.setError(String.valueOf(failure.getMessage()));
         default -> throw failure;
       }
     }
@@ -88,8 +91,10 @@ final class RequestCalls {
     }
     IncomingRequest<byte[], byte[]> request = unanswered.remove(answer.getSeq());
     if (request == null) {
-      throw new Refusal(GrpcStatus.NOT_FOUND,
-          "no request with seq %s awaits an answer: it is unknown, answered or over".formatted(Long.toUnsignedString(answer.getSeq())));
+      throw new Refusal(
+          GrpcStatus.NOT_FOUND,
+          "no request with seq %s awaits an answer: it is unknown, answered or over"
+              .formatted(Long.toUnsignedString(answer.getSeq())));
     }
     // Losing the race against another receiver is no fault of this client's.
     if (response.hasData()) {
@@ -108,7 +113,8 @@ final class RequestCalls {
   }
 
   private boolean forgetIfOver(long seq) {
-    return unanswered.computeIfPresent(seq, (key, request) -> request.isOpen() ? request : null) == null;
+    return unanswered.computeIfPresent(seq, (key, request) -> request.isOpen() ? request : null)
+        == null;
   }
 
   private static TopicFilter filter(Messages.OptionalTopicQuery optional) {

@@ -49,7 +49,11 @@ final class Server implements AutoCloseable {
     InetSocketAddress tcp = settings.tcp().orElse(null);
     if (tcp != null) {
       String host = tcp.getHostString();
-      int port = listen(SocketAddress.inetSocketAddress(tcp), host + ":" + tcp.getPort(), settings.token().orElse(null));
+      int port =
+          listen(
+              SocketAddress.inetSocketAddress(tcp),
+              host + ":" + tcp.getPort(),
+              settings.token().orElse(null));
       log.info("listening on {}:{}", host, port);
     }
     Path path = settings.socket().orElse(null);
@@ -62,26 +66,34 @@ final class Server implements AutoCloseable {
     }
   }
 
-  private int listen(SocketAddress address, String where, @Nullable String token) throws IOException, InterruptedException {
+  private int listen(SocketAddress address, String where, @Nullable String token)
+      throws IOException, InterruptedException {
     var options = new HttpServerOptions().setTcpKeepAlive(address.isInetSocket());
     options.getInitialSettings().setMaxConcurrentStreams(STREAMS_PER_CONNECTION);
-    GrpcServer grpc = GrpcServer.server(vertx, new GrpcServerOptions().setMaxMessageSize(MAX_MESSAGE_BYTES))
-        .callHandler(request -> calls.begin(request, token));
-    HttpServer server = vertx.createHttpServer(options)
-        .connectionHandler(calls::connected)
-        .exceptionHandler(failure -> log.debug("a connection failed before a call", failure))
-        .requestHandler(request -> {
-          if (Origins.admit(request, settings.allowOrigins())) {
-            grpc.handle(request);
-          }
-        });
+    GrpcServer grpc =
+        GrpcServer.server(vertx, new GrpcServerOptions().setMaxMessageSize(MAX_MESSAGE_BYTES))
+            .callHandler(request -> calls.begin(request, token));
+    HttpServer server =
+        vertx
+            .createHttpServer(options)
+            .connectionHandler(calls::connected)
+            .exceptionHandler(failure -> log.debug("a connection failed before a call", failure))
+            .requestHandler(
+                request -> {
+                  if (Origins.admit(request, settings.allowOrigins())) {
+                    grpc.handle(request);
+                  }
+                });
     // A server runs on the context that tells it to listen.
     Promise<HttpServer> bound = Promise.promise();
-    loop.runOnContext(none -> Future.succeededFuture().compose(ready -> server.listen(address)).onComplete(bound));
+    loop.runOnContext(
+        none ->
+            Future.succeededFuture().compose(ready -> server.listen(address)).onComplete(bound));
     try {
       return bound.future().toCompletionStage().toCompletableFuture().get().actualPort();
     } catch (ExecutionException e) {
-      throw new IOException("cannot listen on " + where + ": " + requireNonNull(e.getCause()).getMessage(), e);
+      throw new IOException(
+          "cannot listen on " + where + ": " + requireNonNull(e.getCause()).getMessage(), e);
     }
   }
 

@@ -30,7 +30,9 @@ record Settings(
     if (token.isPresent() && !token.get().matches("[!-~]+")) {
       throw new IllegalArgumentException("token must be printable ASCII without spaces");
     }
-    if (!resolve(address.orElse(LOOPBACK)).isLoopbackAddress() && token.isEmpty() && !allowUnauthenticated) {
+    if (!resolve(address.orElse(LOOPBACK)).isLoopbackAddress()
+        && token.isEmpty()
+        && !allowUnauthenticated) {
       throw new IllegalArgumentException(
           "listening beyond loopback needs a token, or allow-unauthenticated = true");
     }
@@ -48,14 +50,16 @@ record Settings(
   Optional<InetSocketAddress> tcp() {
     return socket.isPresent() && address.isEmpty() && port.isEmpty()
         ? Optional.empty()
-        : Optional.of(new InetSocketAddress(resolve(address.orElse(LOOPBACK)), port.orElse(DEFAULT_PORT)));
+        : Optional.of(
+            new InetSocketAddress(resolve(address.orElse(LOOPBACK)), port.orElse(DEFAULT_PORT)));
   }
 
   private static InetAddress resolve(String address) {
     try {
       return InetAddress.getByName(address);
     } catch (UnknownHostException e) {
-      throw new IllegalArgumentException("address is neither an IP address nor a known host name", e);
+      throw new IllegalArgumentException(
+          "address is neither an IP address nor a known host name", e);
     }
   }
 

@@ -32,7 +32,10 @@ final class SocketFile implements AutoCloseable {
     Path parent = Files.createDirectories(requireNonNull(this.path.getParent()));
     // A short name, as a socket's whole path may have only about 100 bytes.
     String name = "." + HexFormat.of().toHexDigits(new SecureRandom().nextInt(), 5);
-    folder = Files.createDirectory(parent.resolve(name), PosixFilePermissions.asFileAttribute(PosixFilePermissions.fromString("rwx------")));
+    folder =
+        Files.createDirectory(
+            parent.resolve(name),
+            PosixFilePermissions.asFileAttribute(PosixFilePermissions.fromString("rwx------")));
   }
 
   /** Only a socket that a killed process left behind may be replaced. */
@@ -40,7 +43,8 @@ final class SocketFile implements AutoCloseable {
     if (!Files.exists(path, LinkOption.NOFOLLOW_LINKS)) {
       return;
     }
-    if (((int) Files.getAttribute(path, "unix:mode", LinkOption.NOFOLLOW_LINKS) & TYPE_BITS) != SOCKET_TYPE) {
+    if (((int) Files.getAttribute(path, "unix:mode", LinkOption.NOFOLLOW_LINKS) & TYPE_BITS)
+        != SOCKET_TYPE) {
       throw new IOException(path + " exists and is not a socket");
     }
     try {

@@ -29,12 +29,23 @@ import org.junit.jupiter.params.provider.ValueSource;
 class AccessTest {
   private static final String GET_ID = "bridge.Control/GetId";
 
-  private static HttpResponse<String> fromPage(Bridge bridge, String method, String origin) throws Exception {
-    try (HttpClient client = HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).proxy(HttpClient.Builder.NO_PROXY).build()) {
+  private static HttpResponse<String> fromPage(Bridge bridge, String method, String origin)
+      throws Exception {
+    try (HttpClient client =
+        HttpClient.newBuilder()
+            .version(HttpClient.Version.HTTP_1_1)
+            .proxy(HttpClient.Builder.NO_PROXY)
+            .build()) {
       return client.send(
           HttpRequest.newBuilder(URI.create("http://127.0.0.1:" + bridge.port + "/" + GET_ID))
               .method(method, HttpRequest.BodyPublishers.ofByteArray(new byte[5]))
-              .headers("origin", origin, "content-type", "application/grpc-web+proto", "access-control-request-headers", "x-grpc-web,grpc-timeout")
+              .headers(
+                  "origin",
+                  origin,
+                  "content-type",
+                  "application/grpc-web+proto",
+                  "access-control-request-headers",
+                  "x-grpc-web,grpc-timeout")
               .build(),
           HttpResponse.BodyHandlers.ofString());
     }
@@ -42,16 +53,23 @@ class AccessTest {
 
   @Test
   void aPageIsRefusedUnlessItsOriginIsListed() throws Exception {
-    try (var closed = new Bridge(""); var open = new Bridge("allow-origins = 'HTTPS://Robots.example:443/'")) {
+    try (var closed = new Bridge("");
+        var open = new Bridge("allow-origins = 'HTTPS://Robots.example:443/'")) {
       for (String method : List.of("OPTIONS", "POST")) {
         assertThat(fromPage(closed, method, "https://robots.example").statusCode()).isEqualTo(403);
-        assertThat(fromPage(open, method, "https://robots.example.org").statusCode()).isEqualTo(403);
+        assertThat(fromPage(open, method, "https://robots.example.org").statusCode())
+            .isEqualTo(403);
         assertThat(fromPage(open, method, "null").statusCode()).isEqualTo(403);
       }
-      assertThat(fromPage(open, "OPTIONS", "https://robots.example").headers().firstValue("access-control-allow-headers")).contains("x-grpc-web,grpc-timeout");
+      assertThat(
+              fromPage(open, "OPTIONS", "https://robots.example")
+                  .headers()
+                  .firstValue("access-control-allow-headers"))
+          .contains("x-grpc-web,grpc-timeout");
       HttpResponse<String> response = fromPage(open, "POST", "https://robots.example");
       assertThat(response.body()).contains(open.mesh.id().toString());
-      assertThat(response.headers().firstValue("access-control-allow-origin")).contains("https://robots.example");
+      assertThat(response.headers().firstValue("access-control-allow-origin"))
+          .contains("https://robots.example");
     }
   }
 
@@ -66,19 +84,25 @@ class AccessTest {
         bridge.headers.removeAll(authorization);
       }
       bridge.headers.put(authorization, "Bearer sesame");
-      assertThat(bridge.call(GET_ID, EMPTY, Messages.Peer.getDefaultInstance())).isEqualTo(Values.peer(bridge.mesh.id()));
+      assertThat(bridge.call(GET_ID, EMPTY, Messages.Peer.getDefaultInstance()))
+          .isEqualTo(Values.peer(bridge.mesh.id()));
     }
   }
 
   @ParameterizedTest
-  @CsvSource(delimiter = '|', value = {
-    "address = \"0.0.0.0\" | needs a token",
-    "token = \"two words\" | printable ASCII",
-    "allow-origins = \"example.com\" | no origin",
-    "expose = \"robots.#\" | whole topics"
-  })
+  @CsvSource(
+      delimiter = '|',
+      value = {
+        "address = \"0.0.0.0\" | needs a token",
+        "token = \"two words\" | printable ASCII",
+        "allow-origins = \"example.com\" | no origin",
+        "expose = \"robots.#\" | whole topics"
+      })
   void badKeysAreFoundBeforeAnythingStarts(String key, String cause) {
-    assertThatThrownBy(() -> check(key)).isInstanceOf(ConfigException.class).hasMessageContaining(cause).hasMessageNotContaining("two words");
+    assertThatThrownBy(() -> check(key))
+        .isInstanceOf(ConfigException.class)
+        .hasMessageContaining(cause)
+        .hasMessageNotContaining("two words");
   }
 
   @ParameterizedTest
@@ -88,7 +112,10 @@ class AccessTest {
   }
 
   private static String check(String keys) {
-    return Caryatid.builder().configText("[mesh]\n[module.hyveos-bridge]\n" + keys).build().describe();
+    return Caryatid.builder()
+        .configText("[mesh]\n[module.hyveos-bridge]\n" + keys)
+        .build()
+        .describe();
   }
 
   @Test
@@ -99,9 +126,15 @@ class AccessTest {
       stale.bind(UnixDomainSocketAddress.of(socket));
     }
     try (var bridge = new Bridge(key)) {
-      assertThat(PosixFilePermissions.toString(Files.getPosixFilePermissions(socket))).isEqualTo("rw-------");
+      assertThat(PosixFilePermissions.toString(Files.getPosixFilePermissions(socket)))
+          .isEqualTo("rw-------");
       assertThatThrownBy(() -> new Bridge(key)).hasMessageContaining("already in use");
-      assertThatThrownBy(() -> Caryatid.builder().configText("[mesh]\n[module.hyveos-bridge]\nport = " + bridge.port).build().start())
+      assertThatThrownBy(
+              () ->
+                  Caryatid.builder()
+                      .configText("[mesh]\n[module.hyveos-bridge]\nport = " + bridge.port)
+                      .build()
+                      .start())
           .hasMessageContainingAll("127.0.0.1:" + bridge.port, "in use");
     }
     assertThat(folder).isEmptyDirectory();

@@ -44,22 +44,31 @@ final class Bridge implements AutoCloseable {
   }
 
   Bridge(String keys, String meshKeys) throws IOException {
-    process = Caryatid.builder()
-        .configText("[module.peek]\n[module.hyveos-bridge]\nport = %d\n%s\n[mesh]\n%s".formatted(port, keys, meshKeys))
-        .register("peek", () -> (context, config) -> mesh = context.service(Mesh.class))
-        .build()
-        .start();
-    channel = Grpc.newChannelBuilderForAddress("127.0.0.1", port, InsecureChannelCredentials.create())
-        .proxyDetector(address -> null).maxInboundMessageSize(16 << 20).build();
+    process =
+        Caryatid.builder()
+            .configText(
+                "[module.peek]\n[module.hyveos-bridge]\nport = %d\n%s\n[mesh]\n%s"
+                    .formatted(port, keys, meshKeys))
+            .register("peek", () -> (context, config) -> mesh = context.service(Mesh.class))
+            .build()
+            .start();
+    channel =
+        Grpc.newChannelBuilderForAddress("127.0.0.1", port, InsecureChannelCredentials.create())
+            .proxyDetector(address -> null)
+            .maxInboundMessageSize(16 << 20)
+            .build();
   }
 
   @SuppressWarnings("unchecked")
-  <Q extends MessageLite, R extends MessageLite> ClientCall<Q, R> newCall(String method, Q request, R reply) {
-    var descriptor = MethodDescriptor.newBuilder(
-            ProtoLiteUtils.marshaller((Q) request.getDefaultInstanceForType()), ProtoLiteUtils.marshaller(reply))
-        .setType(MethodDescriptor.MethodType.SERVER_STREAMING)
-        .setFullMethodName(method)
-        .build();
+  <Q extends MessageLite, R extends MessageLite> ClientCall<Q, R> newCall(
+      String method, Q request, R reply) {
+    var descriptor =
+        MethodDescriptor.newBuilder(
+                ProtoLiteUtils.marshaller((Q) request.getDefaultInstanceForType()),
+                ProtoLiteUtils.marshaller(reply))
+            .setType(MethodDescriptor.MethodType.SERVER_STREAMING)
+            .setFullMethodName(method)
+            .build();
     return ClientInterceptors.intercept(channel, MetadataUtils.newAttachHeadersInterceptor(headers))
         .newCall(descriptor, CallOptions.DEFAULT.withDeadlineAfter(2, TimeUnit.MINUTES));
   }
@@ -74,11 +83,15 @@ final class Bridge implements AutoCloseable {
 
   Optional<String> read(String method, MessageLite request) {
     Messages.OptionalData found = call(method, request, Messages.OptionalData.getDefaultInstance());
-    return found.hasData() ? Optional.of(found.getData().getData().toStringUtf8()) : Optional.empty();
+    return found.hasData()
+        ? Optional.of(found.getData().getData().toStringUtf8())
+        : Optional.empty();
   }
 
   void assertRefused(String method, MessageLite request, Status.Code code, String cause) {
-    assertThatThrownBy(() -> act(method, request)).hasMessageStartingWith(code.name()).hasMessageContaining(cause);
+    assertThatThrownBy(() -> act(method, request))
+        .hasMessageStartingWith(code.name())
+        .hasMessageContaining(cause);
   }
 
   /** Opens a stream, and returns once the bridge has set it up. It is read only on demand. */

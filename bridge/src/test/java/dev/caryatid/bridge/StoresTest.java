@@ -7,7 +7,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.google.protobuf.ByteString;
-import com.google.protobuf.DynamicMessage;
 import dev.caryatid.bridge.proto.BridgeNames;
 import dev.caryatid.bridge.proto.Messages;
 import dev.caryatid.bridge.proto.ScriptNames;
@@ -29,7 +28,10 @@ class StoresTest {
   private static final Messages.Peer PEER = Messages.Peer.getDefaultInstance();
 
   private static Messages.DHTKey key(String topic) {
-    return Messages.DHTKey.newBuilder().setTopic(topic(topic)).setKey(ByteString.copyFromUtf8("k")).build();
+    return Messages.DHTKey.newBuilder()
+        .setTopic(topic(topic))
+        .setKey(ByteString.copyFromUtf8("k"))
+        .build();
   }
 
   private static Messages.DBRecord entry(String key, String value) {
@@ -45,13 +47,16 @@ class StoresTest {
   void recordsAndProvidersComeAndGo(String records, String providers) throws Exception {
     try (var bridge = new Bridge("")) {
       assertThat(bridge.read(records + "/GetRecord", key("t"))).isEmpty();
-      bridge.act(records + "/PutRecord", Messages.DHTRecord.newBuilder().setKey(key("t")).setValue(data("v")).build());
+      bridge.act(
+          records + "/PutRecord",
+          Messages.DHTRecord.newBuilder().setKey(key("t")).setValue(data("v")).build());
       assertThat(bridge.read(records + "/GetRecord", key("t"))).contains("v");
       bridge.act(records + "/RemoveRecord", key("t"));
       assertThat(bridge.read(records + "/GetRecord", key("t"))).isEmpty();
 
       bridge.act(providers + "/Provide", key("t"));
-      assertThat(bridge.call(providers + "/GetProviders", key("t"), PEER)).isEqualTo(Values.peer(bridge.mesh.id()));
+      assertThat(bridge.call(providers + "/GetProviders", key("t"), PEER))
+          .isEqualTo(Values.peer(bridge.mesh.id()));
       bridge.act(providers + "/StopProviding", key("t"));
       assertThat(bridge.mesh.dht().getProviders("t", "k")).isEmpty();
 
@@ -63,11 +68,14 @@ class StoresTest {
   @ParameterizedTest
   @ValueSource(strings = {"script.Discovery/SubscribeEvents", "bridge.Neighbours/Subscribe"})
   void neighboursAreListedAndThenFollowed(String method) throws Exception {
-    try (var bridge = new Bridge(""); Node early = Node.builder().start()) {
+    try (var bridge = new Bridge("");
+        Node early = Node.builder().start()) {
       bridge.mesh.connect(early.addresses().getFirst());
       var events = bridge.open(method, EMPTY, Messages.NeighbourEvent.getDefaultInstance());
-      assertThat(events.next().getInit()).isEqualTo(Values.peers(List.of(early.id())))
-          .isEqualTo(bridge.call("bridge.Neighbours/Get", EMPTY, Messages.Peers.getDefaultInstance()));
+      assertThat(events.next().getInit())
+          .isEqualTo(Values.peers(List.of(early.id())))
+          .isEqualTo(
+              bridge.call("bridge.Neighbours/Get", EMPTY, Messages.Peers.getDefaultInstance()));
       Messages.Peer late;
       try (Node node = Node.builder().bootstrap(bridge.mesh.addresses().getFirst()).start()) {
         late = Values.peer(node.id());
@@ -98,8 +106,16 @@ class StoresTest {
   void aFullDbOrAHugeMessageIsRefusedAndKeepsWhatWasThere() throws Exception {
     try (var bridge = new Bridge("max-db-size = 200")) {
       bridge.act("script.DB/Put", entry("k", "small"));
-      bridge.assertRefused("script.DB/Put", entry("k", "x".repeat(200)), Code.RESOURCE_EXHAUSTED, "max-db-size is 200");
-      bridge.assertRefused("script.DB/Put", entry("k", "x".repeat(12 << 20)), Code.RESOURCE_EXHAUSTED, "over 11534336 bytes");
+      bridge.assertRefused(
+          "script.DB/Put",
+          entry("k", "x".repeat(200)),
+          Code.RESOURCE_EXHAUSTED,
+          "max-db-size is 200");
+      bridge.assertRefused(
+          "script.DB/Put",
+          entry("k", "x".repeat(12 << 20)),
+          Code.RESOURCE_EXHAUSTED,
+          "over 11534336 bytes");
       assertThat(bridge.read("script.DB/Get", name("k"))).contains("small");
     }
   }
@@ -117,14 +133,26 @@ class StoresTest {
 
   @Test
   void everyMethodOfTheProtoFilesIsServedAndNoOther() throws Exception {
-    try (var bridge = new Bridge(""); var db = LocalDb.open(null, 1)) {
+    try (var bridge = new Bridge("");
+        var db = LocalDb.open(null, 1)) {
       var methods = new Methods(bridge.mesh, db, Duration.ZERO);
-      assertThat(Stream.of(ScriptNames.getDescriptor(), BridgeNames.getDescriptor())
-              .flatMap(file -> file.getServices().stream()).flatMap(service -> service.getMethods().stream()))
+      assertThat(
+              Stream.of(ScriptNames.getDescriptor(), BridgeNames.getDescriptor())
+                  .flatMap(file -> file.getServices().stream())
+                  .flatMap(service -> service.getMethods().stream()))
           .hasSize(28)
-          .allSatisfy(method -> assertThat(methods.find(method.getService().getFullName() + "/" + method.getName()).parser().parsePartialFrom(new byte[0]).getClass().getSimpleName())
-              .isEqualTo(method.getInputType().getName()));
-      bridge.assertRefused("script.GossipSub/Publish", EMPTY, Code.UNIMPLEMENTED, "script.GossipSub/Publish");
+          .allSatisfy(
+              method ->
+                  assertThat(
+                          methods
+                              .find(method.getService().getFullName() + "/" + method.getName())
+                              .parser()
+                              .parsePartialFrom(new byte[0])
+                              .getClass()
+                              .getSimpleName())
+                      .isEqualTo(method.getInputType().getName()));
+      bridge.assertRefused(
+          "script.GossipSub/Publish", EMPTY, Code.UNIMPLEMENTED, "script.GossipSub/Publish");
     }
   }
 }

@@ -43,23 +43,33 @@ final class NodeCommand implements Runnable {
       description = "Connects with these peers alone. May be repeated. Default: with anyone.")
   List<String> allow = new ArrayList<>();
 
-  @Option(names = "--bridge", paramLabel = "HOST:PORT", description = "Serves hyveOS clients there, over gRPC and gRPC-Web.")
+  @Option(
+      names = "--bridge",
+      paramLabel = "HOST:PORT",
+      description = "Serves hyveOS clients there, over gRPC and gRPC-Web.")
   @Nullable String bridge;
 
-  @Option(names = "--bridge-socket", paramLabel = "PATH", description = "Serves hyveOS clients on a Unix socket that only you can use.")
+  @Option(
+      names = "--bridge-socket",
+      paramLabel = "PATH",
+      description = "Serves hyveOS clients on a Unix socket that only you can use.")
   @Nullable Path bridgeSocket;
 
-  @Option(names = "--allow-origin", paramLabel = "ORIGIN", description = "Lets pages from this origin use the bridge. May be repeated.")
+  @Option(
+      names = "--allow-origin",
+      paramLabel = "ORIGIN",
+      description = "Lets pages from this origin use the bridge. May be repeated.")
   List<String> origins = new ArrayList<>();
 
-@Override
+  @Override
   public void run() {
     String toml =
         "[module.announcer]\n[mesh]\n"
             + list("listen", listen)
             + list("bootstrap", bootstrap)
             + list("allow", allow)
-            + path("data-dir", dataDir) + bridgeTable();
+            + path("data-dir", dataDir)
+            + bridgeTable();
     build(toml).run(() -> System.out.println("ready"));
   }
 
@@ -70,7 +80,8 @@ final class NodeCommand implements Runnable {
       }
       return "";
     }
-    String table = "[module.hyveos-bridge]\n" + path("socket", bridgeSocket) + list("allow-origins", origins);
+    String table =
+        "[module.hyveos-bridge]\n" + path("socket", bridgeSocket) + list("allow-origins", origins);
     if (bridge == null) {
       return table;
     }
@@ -85,7 +96,7 @@ final class NodeCommand implements Runnable {
     return path == null ? "" : key + " = " + quote(path.toAbsolutePath().toString()) + "\n";
   }
 
-private static Caryatid build(String toml) {
+  private static Caryatid build(String toml) {
     try {
       return Caryatid.builder()
           .configText(toml)
@@ -100,7 +111,8 @@ private static Caryatid build(String toml) {
           .build();
     } catch (ConfigException bad) {
       // The line of a file that the user never saw would only puzzle.
-      throw new UsageException(bad.problems().getFirst().replaceFirst("^.*?: (mesh: |module\\.)", ""));
+      throw new UsageException(
+          bad.problems().getFirst().replaceFirst("^.*?: (mesh: |module\\.)", ""));
     }
   }
 

@@ -41,6 +41,7 @@ class MeshCommandsTest {
 
   @Test
   void badArgumentsExitWithTwo() {
+    assertThat(run(2, "node", "--bridge", "0.0.0.0:8080").stderr()).contains("needs a token");
     assertThat(run(2, "node", "--listen", "4001").stderr())
         .startsWith("error: \"4001\" is not a QUIC multiaddress");
     assertThat(run(2, "dht", "get", "a/b", "k", "--bootstrap", "x").stderr()).contains("slash");

@@ -35,10 +35,16 @@ public final class Peers {
     return build(name).resolve("bin/python");
   }
 
+  /** Builds a folder with a package.json, and returns the folder of its pages. */
+  public static Path site(String name) throws IOException, InterruptedException {
+    build(name);
+    return FOLDER.resolve(name).resolve("target/site").normalize();
+  }
+
   private static synchronized Path build(String name) throws IOException, InterruptedException {
     Path output = Files.createDirectories(FOLDER.resolve("target/peers"));
     if (!built.contains(name)) {
-      run(name, output.resolve(name + ".log"));
+      run(name, output.resolve(Path.of(name).getFileName() + ".log"));
       built.add(name);
     }
     return output.resolve(name);
