@@ -9,7 +9,7 @@
   </parent>
 
   <artifactId>caryatid-mesh</artifactId>
-  <description>The Mesh service for modules</description>
+  <description>The Mesh service for modules, and the bus that needs no broker</description>
 
   <dependencies>
     <dependency>
@@ -35,6 +35,16 @@
         <dependency>
           <groupId>ch.qos.logback</groupId>
           <artifactId>logback-classic</artifactId>
+          <scope>test</scope>
+        </dependency>
+        <dependency>
+          <groupId>dev.caryatid</groupId>
+          <artifactId>caryatid-testkit</artifactId>
+          <scope>test</scope>
+        </dependency>
+        <dependency>
+          <groupId>dev.caryatid</groupId>
+          <artifactId>caryatid-fixtures</artifactId>
           <scope>test</scope>
         </dependency>
       </dependencies>

@@ -1,4 +1,5 @@
 /** A libp2p node over QUIC, with request-response and a Kademlia DHT. */
+@SuppressWarnings("module") // It exports to a module that is built after it.
 module dev.caryatid.p2p {
   requires transitive org.jspecify;
   requires org.slf4j;
@@ -16,4 +17,5 @@ module dev.caryatid.p2p {
   requires tools.jackson.dataformat.cbor;
 
   exports dev.caryatid.p2p;
+ exports dev.caryatid.p2p.host to dev.caryatid.mesh;
 }

@@ -2,6 +2,7 @@ package dev.caryatid.p2p;
 
 import dev.caryatid.p2p.PeerException.Kind;
 import dev.caryatid.p2p.host.Host;
+import dev.caryatid.p2p.host.Hosts;
 import dev.caryatid.p2p.identity.DataDir;
 import dev.caryatid.p2p.identity.Identity;
 import dev.caryatid.p2p.kademlia.DhtService;
@@ -29,7 +30,11 @@ import org.jspecify.annotations.Nullable;
 public final class Node implements Network, AutoCloseable {
   private static final Duration CONNECT_TIMEOUT = Duration.ofSeconds(30);
 
-  private final Host host;
+  static {
+ Hosts.accessBy(node -> node.host);
+ }
+
+private final Host host;
   private final DhtService dht;
   private final RequestService requests;
   private final Neighbours neighbours = new Neighbours();

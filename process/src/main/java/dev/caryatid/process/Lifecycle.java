@@ -1,11 +1,12 @@
 package dev.caryatid.process;
 
-import dev.caryatid.process.config.ProcessConfig;
 import dev.caryatid.process.config.ProcessConfig.ModuleEntry;
+import dev.caryatid.process.config.ProcessConfig;
 import dev.caryatid.process.routing.Link;
 import dev.caryatid.process.spi.Bus;
 import dev.caryatid.process.spi.ServiceProvider;
 import dev.caryatid.sdk.CaryatidModule;
+import dev.caryatid.sdk.Config;
 import dev.caryatid.sdk.ConfigException;
 import dev.caryatid.sdk.Context.Task;
 import dev.caryatid.sdk.Variant;
@@ -96,7 +97,8 @@ final class Lifecycle {
         step(
             name + " failed to start",
             () -> {
-              Object service = provider.open(config.root().getTable(provider.table()));
+              Config table = config.root().getTable(provider.table());
+Object service = config.isClient() ? provider.openAsClient(table) : provider.open(table);
               services.add(provider.type(), service);
               if (service instanceof AutoCloseable closeable) {
                 shutdown.addService(name, closeable);

@@ -5,6 +5,8 @@ import dev.caryatid.p2p.Multiaddr;
 import dev.caryatid.p2p.Node;
 import dev.caryatid.process.spi.ServiceProvider;
 import dev.caryatid.sdk.Config;
+import java.util.List;
+import java.util.stream.Stream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -33,11 +35,25 @@ public final class MeshProvider implements ServiceProvider {
   @Override
   public Object open(Config config) {
     MeshSettings settings = config.as(MeshSettings.class);
-    Node node = settings.builder().start();
+    return start(settings, settings.builder());
+  }
+
+  @Override
+  public Object openAsClient(Config config) {
+    MeshSettings settings = config.as(MeshSettings.class);
+    return settings.bootstrap().isEmpty() ? open(config) : start(settings, settings.forClient().builder().clientOnly());
+  }
+
+  private static SharedNode start(MeshSettings settings, Node.Builder builder) {
+    Node node = builder.start();
     node.addresses().forEach(address -> log.info("listening on {}", address));
-    if (settings.allow() == null && !node.addresses().stream().allMatch(Multiaddr::isLoopback)) {
-      log.warn("the mesh is open: without allow, anyone who can reach it can use and change it");
+    List<Multiaddr> others = settings.bootstrap().stream().map(Multiaddr::parse)
+        .filter(address -> !address.peerId().orElseThrow().equals(node.id())).toList();
+    // A connection serves both ways, whoever dialled.
+    boolean open = settings.allow() == null && !Stream.concat(node.addresses().stream(), others.stream()).allMatch(Multiaddr::isLoopback);
+    if (open) {
+      log.warn("the mesh is open: without allow, anyone who can reach it can use its DHT and its peer requests");
     }
-    return new SharedNode(node);
+    return new SharedNode(node, open, !others.isEmpty());
   }
 }

@@ -6,6 +6,7 @@ import dev.caryatid.p2p.PeerId;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The keys of the {@code [mesh]} table. An {@code allow} that is there but empty admits nobody. */
@@ -31,7 +32,13 @@ record MeshSettings(
     }
   }
 
-  Node.Builder builder() {
+  /** Returns these with free ports, and with the stored identity only if {@code allow} needs it. */
+  MeshSettings forClient() {
+    Stream<String> addresses = listen.isEmpty() ? Stream.of("/ip4/127.0.0.1/udp/0/quic-v1") : listen.stream();
+    return new MeshSettings(addresses.map(address -> address.replaceFirst("/udp/[0-9]+/", "/udp/0/")).toList(), bootstrap, allow == null ? Optional.empty() : dataDir, allow);
+  }
+
+Node.Builder builder() {
     Node.Builder builder = Node.builder().listen(parse(listen)).bootstrap(parse(bootstrap));
     dataDir.ifPresent(builder::dataDir);
     return allow == null ? builder : builder.allow(allow.stream().map(PeerId::parse).toList());

@@ -8,11 +8,23 @@ import dev.caryatid.p2p.Node;
 import dev.caryatid.p2p.PeerEvent;
 import dev.caryatid.p2p.PeerId;
 import dev.caryatid.p2p.Requests;
+import dev.caryatid.process.spi.Reporter;
 import java.util.List;
 import java.util.Set;
 
-/** A node behind the {@link Mesh} interface, which leaves closing it to the process. */
-record SharedNode(Node node) implements Mesh, AutoCloseable {
+/**
+ * A node behind the {@link Mesh} interface, which leaves closing it to the process.
+ *
+ * @param isOpenToStrangers whether it reaches beyond loopback without {@code allow}
+ * @param expectsPeers whether it has others to join through, so that being alone is a fault
+ */
+public record SharedNode(Node node, boolean isOpenToStrangers, boolean expectsPeers) implements Mesh, Reporter, AutoCloseable {
+  @Override
+  public Status status() {
+    List<String> peers = peers().stream().map(PeerId::toString).sorted().toList();
+    return new Status(!expectsPeers || !peers.isEmpty(), 0, peers);
+  }
+
   @Override
   public PeerId id() {
     return node.id();

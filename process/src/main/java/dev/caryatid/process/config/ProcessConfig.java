@@ -21,7 +21,7 @@ public record ProcessConfig(
     int maxMessageSize,
     @Nullable String deadLetterTopic,
     @Nullable String startupTopic,
-    List<String> warnings) {
+    boolean isClient, List<String> warnings) {
 
   /**
    * Checks what {@link ConfigLoader} has read.

@@ -88,8 +88,7 @@ final class ProcessReader {
         shutdown,
         maxSize,
         deadLetters,
-        startup,
-        List.copyOf(warnings));
+        startup, !withModules, List.copyOf(warnings));
   }
 
   private void checkKeys(Node.Table global, Node.Table router, Node.Table correlator) {

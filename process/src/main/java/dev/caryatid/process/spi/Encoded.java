@@ -37,4 +37,9 @@ public final class Encoded {
     }
     return cbor;
   }
+
+  /** Returns whether it has its bytes, so that it can be passed on. */
+  public boolean isWhole() {
+    return fault == null;
+  }
 }

@@ -1,6 +1,7 @@
 package dev.caryatid.process.spi;
 
 import dev.caryatid.sdk.BusException;
+import org.jspecify.annotations.Nullable;
 
 /** A request that awaits its answer. Any thread may answer; only the first answer counts. */
 public interface Request {
@@ -22,4 +23,9 @@ public interface Request {
 
   /** Answers with a failure. */
   void fail(BusException failure);
+
+  /** Returns the trace that the request is part of, which a bus carries unchanged. */
+  default @Nullable TraceContext trace() {
+    return null;
+  }
 }

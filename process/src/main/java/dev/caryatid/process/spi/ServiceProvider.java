@@ -23,4 +23,12 @@ public interface ServiceProvider {
    * AutoCloseable} it is closed after the buses.
    */
   Object open(Config config) throws Exception;
+
+  /**
+   * Opens the service for a process that runs without the configuration's modules, perhaps beside
+   * one that runs them. It should leave that one its ports and files.
+   */
+  default Object openAsClient(Config config) throws Exception {
+    return open(config);
+  }
 }

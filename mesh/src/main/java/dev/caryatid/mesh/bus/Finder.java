@@ -1,0 +1,244 @@
+package dev.caryatid.mesh.bus;
+
+import dev.caryatid.mesh.Mesh;
+import dev.caryatid.mesh.service.SharedNode;
+import dev.caryatid.p2p.PeerException;
+import dev.caryatid.p2p.PeerId;
+import dev.caryatid.p2p.host.Host;
+import dev.caryatid.p2p.host.Hosts;
+import dev.caryatid.p2p.host.PeerInfo;
+import dev.caryatid.process.topic.Topics;
+import dev.caryatid.sdk.BusException;
+import java.time.Duration;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.Semaphore;
+import java.util.concurrent.TimeUnit;
+
+/**
+ * Finds the exchange's members and calls them. Each member provides the exchange's name before it
+ * looks for the others, so of two that start together at least one sees the other.
+ */
+final class Finder implements Roster.Dialer, Host.Listener {
+  private static final String TOPIC = "caryatid.bus";
+  private static final Duration JOIN_TIMEOUT = Duration.ofSeconds(10);
+
+  /** How long providers that may be dead are waited for, once a member has named the living. */
+  private static final Duration STRAGGLERS = Duration.ofSeconds(1);
+
+  private static final Duration CALL_ONCE = Duration.ofSeconds(5);
+  private static final Duration KEEP_CALLING = Duration.ofMinutes(10);
+  private static final long MAX_CALL_PAUSE_MILLIS = 5000;
+  private static final long MAX_SEARCH_PAUSE_SECONDS = 30;
+
+  /** The calling of one peer. Its fields are changed under the finder's lock. */
+  private static final class Caller {
+    final Semaphore wake = new Semaphore(0);
+ long until;
+ boolean insistent;
+    volatile boolean hasFailed;
+    volatile boolean vouchedFor;
+  }
+
+  final Roster roster;
+  private final Exchange exchange;
+  private final Mesh mesh;
+  private final Host host;
+  private final Admission admission;
+  private final Handshakes handshakes;
+  private final Map<PeerId, Caller> callers = new ConcurrentHashMap<>();
+  private final Semaphore news = new Semaphore(0);
+  private final CountDownLatch searched = new CountDownLatch(1);
+  private final Thread searcher = Thread.ofVirtual().name("caryatid mesh search").unstarted(this::searchAgainAndAgain);
+
+  Finder(Exchange exchange, SharedNode mesh) {
+    this.exchange = exchange;
+    this.mesh = mesh;
+    host = Hosts.of(mesh.node());
+    admission = new Admission(exchange.settings);
+    roster = new Roster(exchange, host, this);
+    handshakes = new Handshakes(exchange, host, admission, roster, this);
+  }
+
+  /** Returns once this process and each member that can be found know each other's patterns. */
+  void join() throws InterruptedException {
+    if (host.speaks(admission.protocol)) {
+      throw new BusException("another bus of this process is on exchange " + Topics.quote(exchange.settings.exchange()));
+    }
+    host.handle(admission.protocol, 8, handshakes::answer);
+    host.addListener(this);
+    roster.start();
+    searcher.start();
+    long deadline = System.nanoTime() + JOIN_TIMEOUT.toNanos();
+    boolean settled = searched.await(JOIN_TIMEOUT.toNanos(), TimeUnit.NANOSECONDS);
+    long patientUntil = System.nanoTime() + STRAGGLERS.toNanos();
+    while (settled && !hasMetAll(System.nanoTime() - patientUntil < 0)) {
+      settled = deadline - System.nanoTime() > 0;
+      Thread.sleep(2);
+    }
+    if (!settled) {
+      Exchange.log.warn("bus {} goes on without some members, which did not answer in time", exchange.context.id());
+    }
+  }
+
+  /** Members introduce others, whose calls become members, so the members are looked at twice. */
+  private boolean hasMetAll(boolean patient) {
+    boolean waitsForAnybody = patient || roster.entries().isEmpty();
+    return areAllIntroduced()
+        && callers.entrySet().stream().allMatch(call -> call.getValue().hasFailed || !(waitsForAnybody || call.getValue().vouchedFor) || isAttached(call.getKey()))
+        && areAllIntroduced();
+  }
+
+  private boolean areAllIntroduced() {
+    return roster.entries().stream().allMatch(entry -> entry.introduced().isDone());
+  }
+
+  private void searchAgainAndAgain() {
+    try {
+      for (long pause = 1; !roster.isClosed(); pause = Math.min(2 * pause, MAX_SEARCH_PAUSE_SECONDS)) {
+        search();
+        searched.countDown();
+        if (news.tryAcquire(pause, TimeUnit.SECONDS)) {
+          Thread.sleep(100);
+          news.drainPermits();
+          pause = 1;
+        }
+      }
+    } catch (InterruptedException closing) {
+      Exchange.log.trace("the search has ended", closing);
+    }
+  }
+
+  private void search() {
+    try {
+      mesh.dht().provide(TOPIC, exchange.settings.exchange());
+      for (PeerId provider : mesh.dht().getProviders(TOPIC, exchange.settings.exchange())) {
+        call(provider, CALL_ONCE, false);
+      }
+    } catch (PeerException failure) {
+      Exchange.log.debug("bus {} could not search for members: {}", exchange.context.id(), failure.getMessage());
+    }
+  }
+
+  @Override
+  public void connected(PeerInfo peer) {
+    if (peer.protocols().contains(admission.protocol)) {
+      call(peer.id(), CALL_ONCE, false);
+    } else if (roster.entries().isEmpty() && news.availablePermits() == 0) {
+      news.release();
+    }
+  }
+
+  @Override
+  public void disconnected(PeerId peer) {}
+
+  @Override
+  public void callOnce(PeerId peer) {
+    call(peer, CALL_ONCE, true);
+  }
+
+  @Override
+  public void keepCalling(PeerId peer) {
+    call(peer, KEEP_CALLING.plus(exchange.settings.resumeTimeout()), true);
+  }
+
+  @Override
+  public synchronized void stopCalling(PeerId peer) { Caller caller = callers.get(peer); if (caller != null) { caller.insistent = false; giveUp(caller); } }
+
+  private synchronized void call(PeerId peer, Duration howLong, boolean vouchedFor) {
+    Caller caller = callers.get(peer);
+    if (peer.equals(host.id()) || roster.isClosed() || isAttached(peer) || (caller == null && callers.size() >= 2 * Roster.MAX_MEMBERS)) {
+      return;
+    }
+    
+    var fresh = new Caller();
+    long until = System.nanoTime() + howLong.toNanos();
+    if (caller == null) {
+      caller = fresh;
+      caller.until = until;
+      callers.put(peer, caller);
+      Thread.ofVirtual().name("caryatid mesh caller").start(() -> keep(peer, fresh));
+    } else if (until - caller.until > 0) {
+      caller.until = until;
+    }
+    caller.insistent |= howLong.compareTo(CALL_ONCE) > 0;
+    caller.vouchedFor |= vouchedFor;
+    caller.wake.release();
+  }
+
+  private boolean isAttached(PeerId peer) {
+    Roster.Entry entry = roster.find(peer);
+    return entry != null && entry.member().link.isAttached();
+  }
+
+  private void keep(PeerId peer, Caller caller) {
+    try {
+      for (long pause = 50; goesOn(peer, caller); ) {
+        caller.wake.drainPermits();
+        if (!attempt(peer)) {
+          giveUp(caller);
+        }
+        // A member that may still resume is called often.
+        long most = roster.find(peer) == null ? MAX_CALL_PAUSE_MILLIS : MAX_CALL_PAUSE_MILLIS / 10;
+        if (!isAttached(peer) && !caller.wake.tryAcquire(pause, TimeUnit.MILLISECONDS)) {
+          pause = Math.min(2 * pause, most);
+        }
+      }
+    } catch (InterruptedException e) {
+      callers.remove(peer, caller);
+    }
+  }
+
+  private synchronized void giveUp(Caller caller) {
+    caller.hasFailed = true;
+    if (!caller.insistent) {
+      caller.until = System.nanoTime();
+    }
+  }
+
+  private synchronized boolean goesOn(PeerId peer, Caller caller) {
+    boolean over = roster.isClosed() || isAttached(peer) || System.nanoTime() - caller.until >= 0;
+    if (over) {
+      callers.remove(peer);
+    }
+    return !over;
+  }
+
+  /** Returns whether the peer answered as a member. */
+  private boolean attempt(PeerId peer) {
+    boolean wasConnected = host.isConnected(peer);
+    try {
+      if (!wasConnected && host.addressBook().get(peer).isEmpty()) {
+        mesh.connect(peer);
+      }
+      return handshakes.call(peer);
+    } catch (PeerException failure) {
+      Exchange.log.debug("bus {} could not call {}: {}", exchange.context.id(), peer, failure.getMessage());
+      if (wasConnected && failure.kind() == PeerException.Kind.TIMEOUT && !isAttached(peer)) {
+        // After an outage QUIC backs off for seconds; a new connection is quicker.
+        host.disconnect(peer, "it did not answer");
+      }
+      return false;
+    }
+  }
+
+  void close(Duration patience) {
+    searcher.interrupt();
+    roster.close(patience);
+    Thread farewell = Thread.startVirtualThread(this::stopProviding);
+    try {
+      farewell.join(patience);
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+    }
+  }
+
+  private void stopProviding() {
+    try {
+      mesh.dht().stopProviding(TOPIC, exchange.settings.exchange());
+    } catch (PeerException failure) {
+      Exchange.log.debug("bus {} stays a provider: {}", exchange.context.id(), failure.getMessage());
+    }
+  }
+}

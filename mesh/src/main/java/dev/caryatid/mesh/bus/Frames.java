@@ -1,0 +1,80 @@
+package dev.caryatid.mesh.bus;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.caryatid.process.spi.TraceContext;
+import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
+
+/** A batch that is being filled. Numbers are varints, and text and bytes follow their length. */
+final class Frames {
+  static final int SUBSCRIBE = 1;
+  static final int HANDLE = 2;
+  static final int WITHDRAW = 3;
+  static final int EVENT = 4;
+  static final int CREDIT = 5;
+  static final int REQUEST = 6;
+  static final int REPLY = 7;
+  static final int FAILURE = 8;
+  static final int SYNC = 9;
+  static final int SYNCED = 10;
+  static final int MEMBER = 11;
+  static final int GOODBYE = 12;
+
+  private static final int INITIAL_BYTES = 256;
+  private static final int KEPT_BYTES = 256 << 10;
+
+  private byte[] bytes = new byte[INITIAL_BYTES];
+  private int size;
+
+  int size() {
+    return size;
+  }
+
+  Frames number(long number) {
+    makeRoom(10);
+    long rest = number;
+    for (; (rest & ~0x7fL) != 0; rest >>>= 7) {
+      bytes[size++] = (byte) (rest | 0x80);
+    }
+    bytes[size++] = (byte) rest;
+    return this;
+  }
+
+  /** Writes null as empty text. */
+  Frames text(@Nullable String text) {
+    return text == null ? number(0) : bytes(text.getBytes(UTF_8));
+  }
+
+  Frames bytes(byte[] value) {
+    number(value.length).makeRoom(value.length);
+    System.arraycopy(value, 0, bytes, size, value.length);
+    size += value.length;
+    return this;
+  }
+
+  /** Writes a message, or its length alone if that is over the receiver's limit. */
+  Frames body(byte[] cbor, int limit) {
+    return cbor.length > limit ? number(cbor.length) : bytes(cbor);
+  }
+
+  Frames trace(@Nullable TraceContext trace) {
+    return trace == null ? number(0).number(0) : text(trace.parent()).text(trace.state());
+  }
+
+  /** Returns what was written, and starts afresh. */
+  byte[] take() {
+    byte[] taken = Arrays.copyOf(bytes, size);
+    size = 0;
+    if (bytes.length > KEPT_BYTES) {
+      bytes = new byte[INITIAL_BYTES];
+    }
+    return taken;
+  }
+
+  private void makeRoom(int more) {
+    if (size + more > bytes.length) {
+      bytes = Arrays.copyOf(bytes, Math.max(size + more, 2 * bytes.length));
+    }
+  }
+}

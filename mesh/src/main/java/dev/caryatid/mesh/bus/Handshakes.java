@@ -1,0 +1,147 @@
+package dev.caryatid.mesh.bus;
+
+import dev.caryatid.p2p.PeerId;
+import dev.caryatid.p2p.host.Host;
+import dev.caryatid.p2p.host.PeerStream;
+import java.security.SecureRandom;
+import java.time.Duration;
+import java.util.Arrays;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicLong;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Begins and resumes sessions. Of two peers only the one with the lower id opens their stream, so
+ * they never have two. The other opens one just to knock, and is then called back.
+ */
+final class Handshakes {
+  
+
+  private static final Duration TIMEOUT = Duration.ofSeconds(3);
+  private static final long LOG_PAUSE_NANOS = TimeUnit.SECONDS.toNanos(10);
+
+  private final Exchange exchange;
+  private final Host host;
+  private final Admission admission;
+  private final Roster roster;
+  private final Roster.Dialer dialer;
+  private final SecureRandom random = new SecureRandom();
+  private final long run = newName();
+  private final AtomicLong attempts = new AtomicLong();
+  private volatile long lastRefusalLogged = System.nanoTime() - LOG_PAUSE_NANOS;
+
+  Handshakes(Exchange exchange, Host host, Admission admission, Roster roster, Roster.Dialer dialer) {
+    this.exchange = exchange;
+    this.host = host;
+    this.admission = admission;
+    this.roster = roster;
+    this.dialer = dialer;
+  }
+
+  private long newName() {
+    return random.nextLong(1, Long.MAX_VALUE);
+  }
+
+  private boolean opensTo(PeerId peer) {
+    return Arrays.compareUnsigned(host.id().toBytes(), peer.toBytes()) < 0;
+  }
+
+  /** Makes one attempt, and returns whether the peer is a member. One thread calls each peer. */ boolean call(PeerId peer) {
+    PeerStream stream = host.open(peer, admission.protocol, TIMEOUT);
+    boolean kept = false;
+    try {
+      Roster.Entry old = opensTo(peer) ? roster.find(peer) : null;
+      long session = old == null ? newName() : old.member().session;
+      say(stream, hello(session, old));
+      Hello reply = hear(stream);
+      if (reply.verdict() == Hello.Verdict.REFUSED) {
+        logRefusal(peer);
+        return false;
+      }
+      if (reply.verdict() == Hello.Verdict.START_OVER && old != null) {
+        roster.end(old.member(), "has lost its session");
+      }
+      if (reply.verdict() != Hello.Verdict.GO_ON || !opensTo(peer)) {
+        return reply.verdict() != Hello.Verdict.BUSY; } Roster.Entry entry = old != null ? old : roster.admit(peer, session, reply);
+      kept = entry != null && roster.attach(entry, stream, reply.received());
+      if (entry == null || !kept) { return false; }
+      Thread.ofVirtual().name("caryatid mesh reader").start(() -> entry.member().link.readAll(stream, entry.inbound()));
+      return true;
+    } finally {
+      if (!kept) {
+        stream.close();
+      }
+    }
+  }
+
+  /** Serves a stream that a peer opened, until it ends. */
+  void answer(PeerStream stream) {
+    stream.deadline(TIMEOUT);
+    PeerId peer = stream.peer();
+    Hello hello = hear(stream);
+    if (hello.verdict() != Hello.Verdict.GO_ON) {
+      logRefusal(peer);
+      stream.write(Hello.of(Hello.Verdict.REFUSED).encode(new byte[Admission.PROOF_BYTES]));
+    } else if (roster.isClosed()) {
+      say(stream, Hello.of(Hello.Verdict.BUSY));
+    } else if (opensTo(peer)) {
+      Roster.Entry old = roster.find(peer);
+      if (old != null && old.member().hello.run() != hello.run()) {
+        roster.end(old.member(), "has restarted");
+      }
+      dialer.callOnce(peer);
+      say(stream, Hello.of(Hello.Verdict.GO_ON));
+    } else {
+      Roster.Entry entry = accept(stream, hello);
+      if (entry != null) {
+        entry.member().link.readAll(stream, entry.inbound());
+      }
+    }
+  }
+
+  private Roster.@Nullable Entry accept(PeerStream stream, Hello hello) {
+    synchronized (roster) {
+      Roster.Entry entry = roster.find(stream.peer());
+      if (entry != null) {
+        Member old = entry.member();
+        if (old.hello.run() == hello.run() && hello.attempt() < old.lastAttempt) {
+          return null; // The peer gave this stream up long ago.
+        }
+        if (old.hello.session() != hello.session() || old.session != hello.known()) {
+          roster.end(old, old.hello.run() == hello.run() ? "has lost its session" : "has restarted");
+          entry = null;
+        }
+      }
+      if (entry == null && hello.known() == 0) {
+        entry = roster.admit(stream.peer(), newName(), hello);
+      }
+      if (entry == null) {
+        say(stream, Hello.of(hello.known() == 0 ? Hello.Verdict.BUSY : Hello.Verdict.START_OVER));
+        return null;
+      }
+      entry.member().lastAttempt = hello.attempt();
+      say(stream, hello(entry.member().session, entry));
+      return roster.attach(entry, stream, hello.received()) ? entry : null;
+    }
+  }
+
+  private Hello hello(long session, Roster.@Nullable Entry entry) {
+    return new Hello(Hello.Verdict.GO_ON, run, attempts.incrementAndGet(), session,
+        entry == null ? 0 : entry.member().hello.session(), entry == null ? 0 : entry.member().link.detach(), exchange.context.maxMessageSize());
+  }
+
+  private void say(PeerStream stream, Hello hello) {
+    stream.write(hello.encode(admission.proof(host.id(), stream.peer())));
+  }
+
+  private Hello hear(PeerStream stream) {
+    return Hello.read(stream, proof -> admission.accepts(proof, stream.peer(), host.id()));
+  }
+
+  private void logRefusal(PeerId peer) {
+    if (System.nanoTime() - lastRefusalLogged >= LOG_PAUSE_NANOS) {
+      lastRefusalLogged = System.nanoTime();
+      Exchange.log.warn("bus {}: peer {} is no member, as its secret is not ours", exchange.context.id(), peer);
+    }
+  }
+}

@@ -1,0 +1,261 @@
+package dev.caryatid.mesh.bus;
+
+import com.google.protobuf.CodedInputStream;
+import dev.caryatid.p2p.Multiaddr;
+import dev.caryatid.p2p.PeerId;
+import dev.caryatid.process.spi.Dialect;
+import dev.caryatid.process.spi.Encoded;
+import dev.caryatid.process.spi.Envelope;
+import dev.caryatid.process.spi.TraceContext;
+import dev.caryatid.process.topic.Topics;
+import dev.caryatid.sdk.BusException;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.TimeUnit;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Acts on one member's frames, and holds what the member has declared. */
+final class Inbound implements Link.Listener {
+  static final int MAX_INTERESTS = 65_536;
+
+  private static final int MAX_NAME = 400;
+  private static final int MAX_ADDRESSES = 8;
+  private static final long MAX_TIMEOUT_MILLIS = TimeUnit.DAYS.toMillis(366);
+
+  private final Member member;
+  private final Exchange exchange;
+  private final Roster roster;
+  private final int limit;
+  private final Map<Long, RemoteSubscription> subscriptions = new ConcurrentHashMap<>();
+  private final Map<Long, Handlers.Replica> handlers = new ConcurrentHashMap<>();
+  private final Map<Long, Debt> debts = new ConcurrentHashMap<>();
+
+  Inbound(Member member, Roster roster) {
+    this.member = member;
+    this.exchange = member.exchange;
+    this.roster = roster;
+    this.limit = exchange.context.maxMessageSize();
+  }
+
+  @Override
+  public void received(byte[] frames, boolean stale) throws IOException {
+    CodedInputStream in = CodedInputStream.newInstance(frames);
+    while (!in.isAtEnd()) {
+      int type = in.readUInt32();
+      switch (type) {
+        case Frames.EVENT -> event(in);
+        case Frames.REQUEST -> request(in, stale);
+        case Frames.REPLY -> reply(member.requests.get(in.readUInt64()), body(in, size(in)));
+        case Frames.FAILURE -> failure(member.requests.get(in.readUInt64()), RemoteCaller.readFailure(in.readUInt32(), in.readString()));
+        case Frames.CREDIT -> credit(subscriptions.get(in.readUInt64()), in.readUInt64());
+        case Frames.SUBSCRIBE -> subscribe(new RemoteSubscription.Declared(in.readUInt64(), pattern(in), optional(in), Math.clamp(in.readUInt64(), 1, LocalSubscription.WINDOW), Topics.escape(in.readString(), MAX_NAME)));
+        case Frames.HANDLE -> handle(in.readUInt64(), pattern(in));
+        case Frames.WITHDRAW -> withdraw(in.readUInt64());
+        case Frames.SYNC -> {
+          long number = in.readUInt64();
+          member.tell(out -> out.number(Frames.SYNCED).number(number));
+        }
+        case Frames.SYNCED -> member.synced(in.readUInt64());
+        case Frames.MEMBER -> roster.heardOf(PeerId.fromBytes(in.readByteArray()), addresses(in));
+        case Frames.GOODBYE -> roster.left(member);
+        default -> throw new IOException("it sent a frame of the unknown type " + type);
+      }
+    }
+  }
+
+  private void event(CodedInputStream in) throws IOException {
+    long[] ids = new long[count(in, MAX_INTERESTS)];
+    for (int i = 0; i < ids.length; i++) {
+      ids[i] = in.readUInt64();
+    }
+    String topic = topic(in);
+    String subject = optional(in);
+    String copyId = optional(in);
+    TraceContext trace = TraceContext.of(in.readString(), in.readString());
+    int size = size(in);
+    Envelope envelope = new Envelope(topic, body(in, size)).withTrace(trace);
+    if (subject != null) {
+      if (!topic.startsWith(subject + ".")) {
+        throw new IOException("a message's topic does not start with its subject");
+      }
+      envelope = envelope.withSubject(subject);
+    }
+    if (copyId != null && copyId.length() <= Topics.MAX_BYTES) {
+      envelope = envelope.withCopyId(copyId);
+    }
+    int cost = Target.cost(size, limit);
+    for (long id : ids) {
+      LocalSubscription subscription = exchange.own.get(id);
+      if (subscription != null) {
+        Debt debt = debts.computeIfAbsent(id, key -> new Debt(subscription));
+        debt.borrow(cost);
+        subscription.accept(envelope, () -> debt.repay(cost));
+      }
+    }
+  }
+
+  private void request(CodedInputStream in, boolean stale) throws IOException {
+    var question = new IncomingCall.Question(
+        in.readUInt64(), topic(in), in.readUInt32() == 0 ? Dialect.V0_1 : Dialect.V0_12,
+        TimeUnit.MILLISECONDS.toNanos(Math.clamp(in.readUInt64(), 0, MAX_TIMEOUT_MILLIS)),
+        TraceContext.of(in.readString(), in.readString()), body(in, size(in)));
+    if (!stale) {
+      new IncomingCall(exchange, question, new RemoteCaller(member, question.id())).run();
+    }
+  }
+
+  private static void reply(Requester.@Nullable Attempt attempt, Encoded reply) {
+    if (attempt != null) {
+      attempt.replied(reply);
+    }
+  }
+
+  private static void failure(Requester.@Nullable Attempt attempt, BusException failure) {
+    if (attempt != null) {
+      attempt.failed(failure);
+    }
+  }
+
+  private static void credit(@Nullable RemoteSubscription subscription, long amount) {
+    if (subscription != null) {
+      subscription.settle(Math.max(0, amount), false);
+    }
+  }
+
+  private synchronized void subscribe(RemoteSubscription.Declared declared) throws IOException {
+    if (mayDeclare(declared.id())) {
+      var subscription = new RemoteSubscription(member, declared);
+      subscriptions.put(declared.id(), subscription);
+      exchange.subscriptions.add(subscription);
+    }
+  }
+
+  private synchronized void handle(long id, String pattern) throws IOException {
+    if (mayDeclare(id)) {
+      var replica = new Handlers.Replica(pattern, member);
+      handlers.put(id, replica);
+      exchange.handlers.add(replica);
+    }
+  }
+
+  private boolean mayDeclare(long id) throws IOException {
+    if (subscriptions.containsKey(id) || handlers.containsKey(id) || subscriptions.size() + handlers.size() >= MAX_INTERESTS) {
+      throw new IOException("it declared an id twice, or over " + MAX_INTERESTS + " patterns");
+    }
+    return member.state() != Member.State.ENDED;
+  }
+
+  private void withdraw(long id) {
+    RemoteSubscription subscription = subscriptions.remove(id);
+    if (subscription != null) {
+      exchange.subscriptions.remove(subscription);
+      subscription.settle(0, true);
+    }
+    Handlers.Replica replica = handlers.remove(id);
+    if (replica != null) {
+      exchange.handlers.remove(replica);
+    }
+  }
+
+  /** Forgets what the member declared, once it has ended. */
+  synchronized void clear() {
+    Stream.concat(subscriptions.keySet().stream(), handlers.keySet().stream()).toList().forEach(this::withdraw);
+  }
+
+  /** Forgets one of our subscriptions, once no more can come for it. */
+  void forget(long id) {
+    debts.remove(id);
+  }
+
+  @Override
+  public void detached() {
+    roster.detached(member);
+  }
+
+  @Override
+  public void violated(String cause) {
+    roster.end(member, "broke the protocol (" + Topics.escape(cause, MAX_NAME) + ")");
+  }
+
+  private Encoded body(CodedInputStream in, int size) throws IOException {
+    return size > limit ? Encoded.tooLarge(size, limit) : new Encoded(in.readRawBytes(size));
+  }
+
+  private static int size(CodedInputStream in) throws IOException {
+    return count(in, Integer.MAX_VALUE);
+  }
+
+  private static int count(CodedInputStream in, int most) throws IOException {
+    long count = in.readUInt64();
+    if (count < 0 || count > most) {
+      throw new IOException("a count is over " + most);
+    }
+    return (int) count;
+  }
+
+  private static String topic(CodedInputStream in) throws IOException {
+    String topic = in.readString();
+    Topics.checkTopic(topic);
+    return topic;
+  }
+
+  private static String pattern(CodedInputStream in) throws IOException {
+    String pattern = in.readString();
+    Topics.checkPattern(pattern);
+    return pattern;
+  }
+
+  private static @Nullable String optional(CodedInputStream in) throws IOException {
+    String text = in.readString();
+    if (text.length() > Topics.MAX_BYTES) {
+      throw new IOException("a name is over " + Topics.MAX_BYTES + " bytes");
+    }
+    return text.isEmpty() ? null : text;
+  }
+
+  private static List<Multiaddr> addresses(CodedInputStream in) throws IOException {
+    List<Multiaddr> addresses = new ArrayList<>();
+    for (int left = count(in, MAX_ADDRESSES); left > 0; left--) {
+      addresses.add(Multiaddr.fromBytes(in.readByteArray()));
+    }
+    return addresses;
+  }
+
+  /** The credit that the member has used on one of our subscriptions. */
+  private final class Debt {
+    private final LocalSubscription subscription;
+    private final int step;
+    private long held;
+    private long due;
+
+    Debt(LocalSubscription subscription) {
+      this.subscription = subscription;
+      this.step = subscription.group() == null ? subscription.window() / 4 : 1;
+    }
+
+    synchronized void borrow(int cost) throws IOException {
+      if (held > Settings.MAX_RESUME_BUFFER) {
+        throw new IOException("it sent far beyond its credit");
+      }
+      held += cost;
+    }
+
+    void repay(int cost) {
+      long amount;
+      synchronized (this) {
+        held -= cost;
+        due += cost;
+        if (due < step) {
+          return;
+        }
+        amount = due;
+        due = 0;
+      }
+      member.tell(frames -> frames.number(Frames.CREDIT).number(subscription.id).number(amount));
+    }
+  }
+}

@@ -1,0 +1,105 @@
+package dev.caryatid.mesh.bus;
+
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What has been written for one member and not yet acknowledged, in numbered batches. Frames gather
+ * while the last batch is on its way, so batches grow with the load. Its link's lock guards it.
+ */
+final class Outbox {
+  private static final int BATCH_BYTES = 32 << 10;
+
+  static final class Batch {
+    final byte[] frames;
+    final int events;
+
+    /** Whether its requests have been failed already, so that they must not be run. */
+    boolean stale;
+
+    private Batch(byte[] frames, int events) {
+      this.frames = frames;
+      this.events = events;
+    }
+  }
+
+  private final Frames open = new Frames();
+  private final Deque<Batch> unsent = new ArrayDeque<>();
+  private final Deque<Batch> sent = new ArrayDeque<>();
+  private int openEvents;
+  private long acknowledged;
+  private long sealedBytes;
+
+  /** Returns where to write one frame. */
+  Frames next() {
+    if (open.size() >= BATCH_BYTES) {
+      seal();
+    }
+    return open;
+  }
+
+  void countEvent() {
+    openEvents++;
+  }
+
+  long bytes() {
+    return sealedBytes + open.size();
+  }
+
+  long events() {
+    return openEvents + Stream.concat(sent.stream(), unsent.stream()).mapToLong(batch -> batch.events).sum();
+  }
+
+  boolean hasUnsent() {
+    return open.size() > 0 || !unsent.isEmpty();
+  }
+
+  /** Returns the next batch to send, which is kept until it is acknowledged. */
+  @Nullable Batch take() {
+    if (unsent.isEmpty()) {
+      seal();
+    }
+    Batch batch = unsent.poll();
+    if (batch != null) {
+      sent.add(batch);
+    }
+    return batch;
+  }
+
+  /** Forgets the first {@code count} batches, and returns false if so many were never sent. */
+  boolean acknowledge(long count) {
+    for (; acknowledged < count && !sent.isEmpty(); acknowledged++) {
+      sealedBytes -= sent.remove().frames.length;
+    }
+    return acknowledged == count;
+  }
+
+  /** Has everything that is unacknowledged sent again. */
+  void rewind() {
+    while (!sent.isEmpty()) {
+      unsent.addFirst(sent.removeLast());
+    }
+  }
+
+  void markStale() {
+    seal();
+    Stream.concat(sent.stream(), unsent.stream()).forEach(batch -> batch.stale = true);
+  }
+
+  void clear() {
+    seal();
+    sent.clear();
+    unsent.clear();
+    sealedBytes = 0;
+  }
+
+  private void seal() {
+    if (open.size() > 0) {
+      sealedBytes += open.size();
+      unsent.add(new Batch(open.take(), openEvents));
+      openEvents = 0;
+    }
+  }
+}

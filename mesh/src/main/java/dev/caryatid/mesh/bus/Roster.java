@@ -1,0 +1,229 @@
+package dev.caryatid.mesh.bus;
+
+import dev.caryatid.p2p.Multiaddr;
+import dev.caryatid.p2p.PeerId;
+import dev.caryatid.p2p.host.Host;
+import dev.caryatid.p2p.host.PeerStream;
+import dev.caryatid.sdk.OverloadedException;
+import java.time.Duration;
+import java.util.Collection;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/** The members, and this process's patterns, which each of them is told. */
+final class Roster {
+  static final int MAX_MEMBERS = 256;
+
+  private static final Duration TICK = Duration.ofMillis(200);
+  private static final long SILENCE_NANOS = TimeUnit.SECONDS.toNanos(4);
+  private static final int ADDRESSES_TOLD = 4;
+
+  /** Who is asked to connect to a peer. */
+  interface Dialer {
+    void callOnce(PeerId peer);
+
+    void keepCalling(PeerId peer);
+
+    void stopCalling(PeerId peer);
+  }
+
+  /** A member with its reader. {@code introduced} completes once each knows the other's patterns. */
+  record Entry(Member member, Inbound inbound, CompletableFuture<Boolean> introduced) {}
+
+  private final Exchange exchange;
+  private final Host host;
+  private final Dialer dialer;
+  private final Map<PeerId, Entry> members = new ConcurrentHashMap<>();
+  private final Map<Long, Consumer<Frames>> declared = new LinkedHashMap<>();
+  private boolean withdrawn;
+  private volatile boolean closed;
+
+  Roster(Exchange exchange, Host host, Dialer dialer) {
+    this.exchange = exchange;
+    this.host = host;
+    this.dialer = dialer;
+  }
+
+  /** Heartbeats run on a platform thread, so that busy modules do not make the process seem dead. */
+  void start() {
+    Thread.ofPlatform().daemon().name("caryatid " + exchange.context.id() + " heartbeat").start(this::watch);
+  }
+
+  @Nullable Entry find(PeerId peer) {
+    return members.get(peer);
+  }
+
+  Collection<Entry> entries() {
+    return members.values();
+  }
+
+  boolean isClosed() {
+    return closed;
+  }
+
+  /** Begins a session, or returns null if there is no room. */
+  synchronized @Nullable Entry admit(PeerId peer, long session, Hello hello) {
+    if (closed || members.size() >= MAX_MEMBERS) {
+      return null;
+    }
+    var member = new Member(exchange, peer, session, hello);
+    declared.values().forEach(member::tell);
+    members.forEach((other, entry) -> {
+      if (entry.member.state() == Member.State.PRESENT) {
+        member.tell(frames -> introduce(other, frames));
+      }
+    });
+    var entry = new Entry(member, new Inbound(member, this), member.syncIfPresent());
+    members.put(peer, entry);
+    Exchange.log.info("bus {}: {} has joined", exchange.context.id(), member);
+    return entry;
+  }
+
+  private void introduce(PeerId other, Frames frames) {
+    List<Multiaddr> addresses = host.addressBook().get(other).stream().limit(ADDRESSES_TOLD).toList();
+    frames.number(Frames.MEMBER).bytes(other.toBytes()).number(addresses.size());
+    addresses.forEach(address -> frames.bytes(address.toBytes()));
+  }
+
+  /** Puts a session on a stream whose handshake is over. The caller then reads that. */
+  synchronized boolean attach(Entry entry, PeerStream stream, long acknowledged) {
+    Member member = entry.member;
+    if (member.state() == Member.State.ENDED) {
+      return false;
+    }
+    if (!member.link.attach(stream, acknowledged)) {
+      end(member, "resumed at a batch that was never sent");
+      return false;
+    }
+    if (member.state() == Member.State.AWAY) {
+      member.become(Member.State.PRESENT, "");
+      Exchange.log.info("bus {}: {} has resumed", exchange.context.id(), member);
+    }
+    return true;
+  }
+
+  void heardOf(PeerId peer, List<Multiaddr> addresses) {
+    if (!members.containsKey(peer)) {
+      host.addressBook().add(peer, addresses);
+      dialer.callOnce(peer);
+    }
+  }
+
+  void detached(Member member) {
+    if (member.state() != Member.State.ENDED) {
+      dialer.keepCalling(member.peer);
+    }
+  }
+
+  synchronized void left(Member member) {
+    // Its goodbye comes after it has taken all that it wanted.
+    if (remove(member, "left") >= 0) {
+      dialer.stopCalling(member.peer);
+      Exchange.log.info("bus {}: {} has left", exchange.context.id(), member);
+    }
+  }
+
+  synchronized void end(Member member, String cause) {
+    long abandoned = remove(member, cause);
+    if (abandoned >= 0) {
+      Exchange.log.warn("bus {}: {} {}, and is forgotten", exchange.context.id(), member, cause);
+      exchange.abandoned(abandoned, member);
+    }
+  }
+
+  /** Returns how many events that gives up on, or -1 if the member had ended before. */
+  private long remove(Member member, String cause) {
+    Entry entry = members.get(member.peer);
+    if (entry == null || !entry.member.equals(member)) {
+      return -1;
+    }
+    members.remove(member.peer);
+    long abandoned = member.become(Member.State.ENDED, cause);
+    entry.inbound.clear();
+    return abandoned;
+  }
+
+  /** Tells the members of a pattern, now and whenever one joins. */
+  synchronized void declare(long id, Consumer<Frames> frame) {
+    if (declared.size() >= Inbound.MAX_INTERESTS) {
+      throw new OverloadedException("a mesh bus takes " + Inbound.MAX_INTERESTS + " subscriptions and handlers");
+    }
+    if (!withdrawn) {
+      declared.put(id, frame);
+      members.values().forEach(entry -> entry.member.tell(frame));
+    }
+  }
+
+  /** Takes a pattern back. The result completes once nothing more can arrive for it. */
+  synchronized CompletableFuture<Void> withdraw(long id) {
+    if (declared.remove(id) != null) {
+      members.values().forEach(entry -> entry.member.tell(frames -> frames.number(Frames.WITHDRAW).number(id)));
+    }
+    return all(Member::sync).thenRun(() -> members.values().forEach(entry -> entry.inbound.forget(id)));
+  }
+
+  synchronized void withdrawAll() {
+    withdrawn = true;
+    for (long id : declared.keySet()) {
+      members.values().forEach(entry -> entry.member.tell(frames -> frames.number(Frames.WITHDRAW).number(id)));
+    }
+    declared.clear();
+  }
+
+  /** Waits until each member that is present has dealt with all that it was sent. */
+  boolean sync(Duration timeout) {
+    return all(Member::syncIfPresent).thenApply(none -> true).completeOnTimeout(false, timeout.toNanos(), TimeUnit.NANOSECONDS).join();
+  }
+
+  private CompletableFuture<Void> all(Function<Member, CompletableFuture<Boolean>> step) {
+    return CompletableFuture.allOf(members.values().stream().map(entry -> step.apply(entry.member)).toArray(CompletableFuture<?>[]::new));
+  }
+
+  private void watch() {
+    for (long last = System.nanoTime(); !closed; LockSupport.parkNanos(TICK.toNanos())) {
+      // After a pause of this process's own, the silence is not the members'.
+      boolean paused = System.nanoTime() - last > SILENCE_NANOS / 2;
+      last = System.nanoTime();
+      members.values().forEach(entry -> check(entry.member, paused));
+    }
+  }
+
+  private synchronized void check(Member member, boolean paused) {
+    long silence = member.link.tick(paused);
+    if (member.unacknowledgedBytes() > 2 * Member.MAX_UNACKNOWLEDGED + exchange.context.maxMessageSize()) {
+      end(member, "takes nothing that it is sent");
+    } else if (silence > SILENCE_NANOS && member.state() == Member.State.PRESENT) {
+      Exchange.log.warn("bus {}: {} has fallen silent, and is dropped until it resumes", exchange.context.id(), member);
+      member.become(Member.State.AWAY, "fell silent");
+      dialer.keepCalling(member.peer);
+    } else if (silence > SILENCE_NANOS + exchange.settings.resumeTimeout().toNanos()) {
+      end(member, "did not resume in time");
+    }
+  }
+
+  /** Says goodbye, and ends every session. */
+  void close(Duration patience) {
+    synchronized (this) {
+      closed = true;
+      members.values().forEach(entry -> entry.member.tell(frames -> frames.number(Frames.GOODBYE)));
+    }
+    // A member answers by dropping the stream.
+    long deadline = System.nanoTime() + patience.toNanos();
+    while (members.values().stream().anyMatch(entry -> entry.member.link.isAttached()) && deadline - System.nanoTime() > 0) {
+      LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(1));
+    }
+    synchronized (this) {
+      for (Entry entry : List.copyOf(members.values())) {
+        exchange.abandoned(remove(entry.member, "was left behind"), entry.member);
+      }
+    }
+  }
+}

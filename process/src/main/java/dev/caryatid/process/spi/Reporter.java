@@ -1,0 +1,18 @@
+package dev.caryatid.process.spi;
+
+import java.util.List;
+
+/** A bus or service that tells health checks, metrics and the console how it is doing. */
+public interface Reporter {
+  /**
+   * How something is doing.
+   *
+   * @param up whether it can do its work; the process is not ready while it cannot
+   * @param lost how many messages it has given up on so far
+   * @param peers who it is connected to
+   */
+  record Status(boolean up, long lost, List<String> peers) {}
+
+  /** Returns the status. Called from any thread; must not block. */
+  Status status();
+}
