@@ -62,6 +62,9 @@ private final Host host;
     requests = new RequestService(host, this::connect);
     closers.push(requests::close);
     builder.listenAddresses().forEach(host::listen);
+ if (!builder.announce.isEmpty()) {
+ host.announce(builder.announce);
+ }
     var bootstrapper = new Bootstrapper(host, dht::join);
     closers.push(bootstrapper::close);
     // All nodes of a mesh may share one list, so a node may find itself on it.
@@ -172,7 +175,8 @@ private final Host host;
   /** Collects a node's settings. Not safe for several threads. */
   public static final class Builder {
     private final List<Multiaddr> listen = new ArrayList<>();
-    private final List<Multiaddr> bootstrap = new ArrayList<>();
+    private final List<Multiaddr> announce = new ArrayList<>();
+private final List<Multiaddr> bootstrap = new ArrayList<>();
     private @Nullable Path dataDir;
     private @Nullable Set<PeerId> allow;
     private boolean clientOnly;
@@ -182,6 +186,12 @@ private final Host host;
     /** Adds addresses to listen on. Port 0 takes a free one. */
     public Builder listen(Multiaddr... addresses) {
       listen.addAll(List.of(addresses));
+      return this;
+    }
+
+    /** Adds addresses to tell others in place of those it listens on, as for a forwarded port. */
+    public Builder announce(Multiaddr... addresses) {
+      announce.addAll(List.of(addresses));
       return this;
     }
 

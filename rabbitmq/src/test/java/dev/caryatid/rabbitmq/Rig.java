@@ -9,6 +9,7 @@ import com.rabbitmq.client.Channel;
 import com.rabbitmq.client.Connection;
 import com.rabbitmq.client.ConnectionFactory;
 import com.rabbitmq.client.GetResponse;
+import dev.caryatid.fixtures.LogLines;
 import dev.caryatid.fixtures.RabbitNode;
 import dev.caryatid.fixtures.Relay;
 import dev.caryatid.process.Caryatid;

@@ -5,6 +5,7 @@ import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -12,7 +13,7 @@ import org.slf4j.LoggerFactory;
 final class Exchange {
   static final Logger log = LoggerFactory.getLogger("caryatid.mesh");
 
-  private static final long LOG_PAUSE_NANOS = TimeUnit.SECONDS.toNanos(5);
+  private static final long LOG_PAUSE_NANOS = TimeUnit.SECONDS.toNanos(2);
 
   final BusContext context;
   final Settings settings;
@@ -29,7 +30,7 @@ final class Exchange {
   /** How many messages have arrived and wait for room in a queue. */
   final AtomicLong held = new AtomicLong();
 
-  private long lost;
+  private long lost; private @Nullable Object unlogged;
   private long lastLogged = System.nanoTime() - LOG_PAUSE_NANOS;
 
   Exchange(BusContext context, Settings settings) {
@@ -40,7 +41,15 @@ final class Exchange {
   /** Counts a message that there was no room to keep. */
   synchronized void overflowed(Object receiver) {
     lost++;
-    if (System.nanoTime() - lastLogged >= LOG_PAUSE_NANOS) {
+    unlogged = receiver;
+    logOverflow();
+  }
+
+  /** Logs the latest loss unless one was logged just now. The heartbeat calls it for the last. */
+  synchronized void logOverflow() {
+    Object receiver = unlogged;
+    if (receiver != null && System.nanoTime() - lastLogged >= LOG_PAUSE_NANOS) {
+      unlogged = null;
       lastLogged = System.nanoTime();
       log.warn("bus {} is losing messages for {}, as resume-buffer is full; {} lost in all", context.id(), receiver, lost);
     }

@@ -193,6 +193,7 @@ final class Roster {
       boolean paused = System.nanoTime() - last > SILENCE_NANOS / 2;
       last = System.nanoTime();
       members.values().forEach(entry -> check(entry.member, paused));
+ exchange.logOverflow();
     }
   }
 

@@ -5,8 +5,6 @@ import dev.caryatid.p2p.Multiaddr;
 import dev.caryatid.p2p.Node;
 import dev.caryatid.process.spi.ServiceProvider;
 import dev.caryatid.sdk.Config;
-import java.util.List;
-import java.util.stream.Stream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -47,13 +45,10 @@ public final class MeshProvider implements ServiceProvider {
   private static SharedNode start(MeshSettings settings, Node.Builder builder) {
     Node node = builder.start();
     node.addresses().forEach(address -> log.info("listening on {}", address));
-    List<Multiaddr> others = settings.bootstrap().stream().map(Multiaddr::parse)
-        .filter(address -> !address.peerId().orElseThrow().equals(node.id())).toList();
-    // A connection serves both ways, whoever dialled.
-    boolean open = settings.allow() == null && !Stream.concat(node.addresses().stream(), others.stream()).allMatch(Multiaddr::isLoopback);
-    if (open) {
+    if (settings.isOpenToStrangers()) {
       log.warn("the mesh is open: without allow, anyone who can reach it can use its DHT and its peer requests");
     }
-    return new SharedNode(node, open, !others.isEmpty());
+    boolean expectsPeers = settings.bootstrap().stream().anyMatch(address -> !Multiaddr.parse(address).peerId().orElseThrow().equals(node.id()));
+    return new SharedNode(node, settings.isOpenToStrangers(), expectsPeers);
   }
 }

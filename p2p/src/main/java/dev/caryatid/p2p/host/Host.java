@@ -87,9 +87,15 @@ public final class Host implements AutoCloseable {
     return id;
   }
 
-  /** Returns where it listens, without its id. */
+  /** Returns where it can be dialled, without its id. */
   public List<Multiaddr> addresses() {
     return List.copyOf(addresses);
+  }
+
+  /** Tells others these addresses in place of those that it listens on. */
+  public void announce(List<Multiaddr> others) {
+    addresses.clear();
+    others.forEach(address -> addresses.add(address.withoutPeerId()));
   }
 
   /** Returns where other peers can be dialled. */
