@@ -26,6 +26,7 @@
     <module>p2p</module>
     <module>mesh</module>
     <module>bridge</module>
+    <module>modules</module>
     <module>cli</module>
     <module>examples</module>
     <module>examples/embedded</module>
@@ -91,6 +92,11 @@
       <dependency>
         <groupId>dev.caryatid</groupId>
         <artifactId>caryatid-bridge</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.caryatid</groupId>
+        <artifactId>caryatid-modules</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>

@@ -33,6 +33,10 @@
       <artifactId>caryatid-bridge</artifactId>
     </dependency>
     <dependency>
+      <groupId>dev.caryatid</groupId>
+      <artifactId>caryatid-modules</artifactId>
+    </dependency>
+    <dependency>
       <groupId>info.picocli</groupId>
       <artifactId>picocli</artifactId>
     </dependency>

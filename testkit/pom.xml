@@ -9,7 +9,7 @@
   </parent>
 
   <artifactId>caryatid-testkit</artifactId>
-  <description>The contract suite that every bus passes</description>
+  <description>A JUnit extension for testing modules, and the contract suite for buses</description>
 
   <dependencies>
     <dependency>

@@ -12,11 +12,9 @@ module dev.caryatid.process {
 
   exports dev.caryatid.process;
   exports dev.caryatid.process.spi;
-  exports dev.caryatid.process.codec to
-      dev.caryatid.bridge;
-  exports dev.caryatid.process.topic to
-      dev.caryatid.bridge,
-      dev.caryatid.mesh,
+  exports dev.caryatid.process.codec to dev.caryatid.bridge, dev.caryatid.console, dev.caryatid.modules;
+ exports dev.caryatid.process.watch to dev.caryatid.console;
+  exports dev.caryatid.process.topic to dev.caryatid.bridge, dev.caryatid.console, dev.caryatid.mesh, dev.caryatid.modules,
       dev.caryatid.rabbitmq;
 
   uses dev.caryatid.sdk.CaryatidModule;

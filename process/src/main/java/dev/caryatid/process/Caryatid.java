@@ -32,12 +32,12 @@ public final class Caryatid implements AutoCloseable {
   private final ProcessConfig config;
   private final Plugins plugins;
   private final Map<Class<?>, Object> services;
-  private final ClassLoader loader;
+  private final ClassLoader loader; private final CaryatidModule main;
   private @Nullable Lifecycle lifecycle;
   private boolean closed;
 
   private Caryatid(Builder builder) {
-    loader = builder.loader;
+    loader = builder.loader; main = builder.main;
     services = Map.copyOf(builder.services);
     plugins = new Plugins(builder.modules, loader);
     Config root = builder.source.apply(builder.environment);
@@ -64,7 +64,7 @@ public final class Caryatid implements AutoCloseable {
    */
   public Caryatid start() {
     Lifecycle run = begin();
-    if (!run.start()) {
+    if (!run.start(main)) {
       throwProblems(run);
       throw new ProcessException("the process was closed while it started", null);
     }
@@ -87,7 +87,7 @@ public final class Caryatid implements AutoCloseable {
     Lifecycle run = begin();
     var signals = new Signals(run::requestStop, run::awaitStopped);
     try (signals) {
-      if (run.start()) {
+      if (run.start(main)) {
         onReady.run();
         run.awaitStopped();
       }
@@ -176,7 +176,8 @@ public final class Caryatid implements AutoCloseable {
     private Function<Map<String, String>, Config> source = env -> ConfigLoader.parseToml("", env);
     private Map<String, String> environment = System.getenv();
     private ClassLoader loader = defaultLoader();
-    private boolean withModules = true;
+    private CaryatidModule main = (context, config) -> {};
+private boolean withModules = true;
 
     private Builder() {}
 
@@ -233,7 +234,16 @@ public final class Caryatid implements AutoCloseable {
       return this;
     }
 
-    /** Gives modules a service, in place of any that a provider would open. It is not closed. */
+    /**
+     * Sets code to initialise before every module, as module {@code main} with the whole
+     * configuration. What it subscribes to misses nothing that modules publish.
+     */
+    public Builder main(CaryatidModule main) {
+      this.main = requireNonNull(main);
+      return this;
+    }
+
+/** Gives modules a service, in place of any that a provider would open. It is not closed. */
     public <T> Builder service(Class<T> type, T instance) {
       services.put(type, requireNonNull(instance));
       return this;

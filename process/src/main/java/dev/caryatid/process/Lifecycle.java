@@ -4,9 +4,10 @@ import dev.caryatid.process.config.ProcessConfig.ModuleEntry;
 import dev.caryatid.process.config.ProcessConfig;
 import dev.caryatid.process.routing.Link;
 import dev.caryatid.process.spi.Bus;
+import dev.caryatid.process.spi.Reporter;
 import dev.caryatid.process.spi.ServiceProvider;
+import dev.caryatid.process.watch.Watch;
 import dev.caryatid.sdk.CaryatidModule;
-import dev.caryatid.sdk.Config;
 import dev.caryatid.sdk.ConfigException;
 import dev.caryatid.sdk.Context.Task;
 import dev.caryatid.sdk.Variant;
@@ -17,6 +18,7 @@ import java.util.concurrent.CancellationException;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -39,7 +41,7 @@ final class Lifecycle {
   private final Services services;
   private final BusStack stack;
   private final Tasks tasks;
-  private final Shutdown shutdown;
+  private final Shutdown shutdown; private final ProcessWatch watch;
   private final List<ProcessException> problems = new CopyOnWriteArrayList<>();
   private final CountDownLatch startEnded = new CountDownLatch(1);
   private final CountDownLatch stopped = new CountDownLatch(1);
@@ -54,19 +56,21 @@ final class Lifecycle {
     this.stack = new BusStack(config, loader);
     this.tasks = new Tasks(stack.deliveries, this::fail);
     this.shutdown = new Shutdown(stack, tasks, config.shutdownTimeout(), this::report);
-    this.main = newContext("main");
+    this.watch = new ProcessWatch(stack, tasks); services.add(Watch.class, watch);
+this.main = newContext("main");
   }
 
   /** Returns true when ready, or false if a stop came first. A failure closes all and throws. */
-  boolean start() {
+  boolean start(CaryatidModule first) {
     synchronized (this) {
       starter = Thread.currentThread();
     }
     RuntimeException failure = null;
     try {
       openServicesAndBuses();
-      List<ModuleContext> modules = config.modules().stream().map(this::init).toList();
-      goLive(modules);
+      step("module main failed to initialise", () -> first.init(main, config.root()));
+      goLive(Stream.concat(Stream.of(main), config.modules().stream().map(this::init)).toList());
+      watch.started = true;
     } catch (ProcessException | ConfigException | CancellationException e) {
       failure = e;
     }
@@ -97,8 +101,10 @@ final class Lifecycle {
         step(
             name + " failed to start",
             () -> {
-              Config table = config.root().getTable(provider.table());
-Object service = config.isClient() ? provider.openAsClient(table) : provider.open(table);
+              Object service = provider.open(services.contextFor(config.root().getTable(provider.table()), config.isClient()));
+              if (service instanceof Reporter reporter) {
+                watch.services.put(provider.table(), reporter);
+              }
               services.add(provider.type(), service);
               if (service instanceof AutoCloseable closeable) {
                 shutdown.addService(name, closeable);
@@ -134,7 +140,7 @@ Object service = config.isClient() ? provider.openAsClient(table) : provider.ope
 
   private ModuleContext newContext(String id) {
     var context = new ModuleContext(id, config.root(), new ModuleBus(id, stack), tasks, services);
-    shutdown.addModule(context);
+    shutdown.addModule(context); watch.modules.put(id, context.bus);
     return context;
   }
 

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.caryatid.process.config.ProcessConfig.BusEntry;
 import dev.caryatid.process.correlation.CorrelationBus;
 import dev.caryatid.process.delivery.Deliveries;
+import dev.caryatid.process.delivery.Instruments;
 import dev.caryatid.process.delivery.Mailbox;
 import dev.caryatid.process.delivery.PulledInbox;
 import dev.caryatid.process.delivery.Receiver;
@@ -22,7 +23,7 @@ import dev.caryatid.sdk.MessageBus;
 import dev.caryatid.sdk.Subscription;
 import java.time.Duration;
 import java.util.List;
-import java.util.Set;
+import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -39,13 +40,18 @@ final class ModuleBus implements MessageBus {
    */
   private static final int LAST_WORDS = 1024;
 
-  private final String module;
+  /** Each open receiver, and the buses that it listens on. */
+ final Map<Receiver, List<Link>> receivers = new ConcurrentHashMap<>();
+
+ final Sending sending;
+
+private final String module;
   private final Patience endless;
   private final StartGate gate;
   private final RoutingBus routing;
   private final CorrelationBus correlation;
   private final Deliveries deliveries;
-  private final Set<Receiver> receivers = ConcurrentHashMap.newKeySet();
+  private final Instruments instruments;
   private final AtomicInteger lastWords = new AtomicInteger();
   private volatile boolean closed;
 
@@ -55,7 +61,7 @@ final class ModuleBus implements MessageBus {
     this.gate = stack.gate;
     this.routing = stack.routing;
     this.correlation = stack.correlation;
-    this.deliveries = stack.deliveries;
+    this.deliveries = stack.deliveries; this.instruments = deliveries.instruments; this.sending = new Sending(module, stack);
   }
 
   @Override
@@ -73,7 +79,12 @@ final class ModuleBus implements MessageBus {
     if (deliveries.isStopping()) {
       checkMayPublishInStop();
     }
-    if (gate.isOpen() || !hold(envelope)) {
+    if (gate.isOpen() || !hold(envelope)) { send(envelope, patience); } }
+
+  private void send(Envelope envelope, Patience patience) {
+    if (instruments.areOn()) {
+      sending.publish(envelope, patience);
+    } else {
       routing.publish(envelope, patience);
     }
   }
@@ -83,7 +94,7 @@ final class ModuleBus implements MessageBus {
     if (!routing.route(envelope.topic()).remotes().isEmpty()) {
       routing.encode(envelope.body());
     }
-    return gate.hold(() -> routing.publish(envelope, endless));
+    return gate.hold(() -> send(envelope, endless));
   }
 
   private void checkMayPublishInStop() {
@@ -130,22 +141,22 @@ final class ModuleBus implements MessageBus {
     WorkerPool<T> pool =
         new WorkerPool<>(
             deliveries, module, pattern, limits, requireNonNull(type), requireNonNull(handler));
-    return attach(pool, () -> routing.handle(pool, links));
+    return attach(pool, links, () -> routing.handle(pool, links));
   }
 
   private <M extends Mailbox> M feed(M mailbox, List<Link> links) {
-    return attach(mailbox, () -> routing.subscribe(mailbox, links));
+    return attach(mailbox, links, () -> routing.subscribe(mailbox, links));
   }
 
-  private <R extends Receiver> R attach(R receiver, Supplier<Registration> register) {
+  private <R extends Receiver> R attach(R receiver, List<Link> links, Supplier<Registration> register) {
     checkOpen();
     deliveries.activities().add(receiver);
     try {
       Registration registration = register.get();
-      receivers.add(receiver);
+      receivers.put(receiver, links);
       receiver.onClose(
           () -> {
-            if (receivers.remove(receiver)) {
+            if (receivers.remove(receiver) != null) {
               registration.cancel();
             }
           });
@@ -171,13 +182,15 @@ final class ModuleBus implements MessageBus {
 
   @Override
   public <R> R request(String topic, Object message, Class<R> replyType, BusOptions options) {
-    return correlation.request(topic, requireNonNull(message), replyType, options);
+    requireNonNull(message);
+ return instruments.areOn() ? sending.request(topic, message, replyType, options) : correlation.request(topic, message, replyType, options, null);
   }
 
   @Override
   public <R> CompletableFuture<R> requestAsync(
       String topic, Object message, Class<R> replyType, BusOptions options) {
-    return correlation.requestAsync(topic, requireNonNull(message), replyType, options);
+    requireNonNull(message);
+ return instruments.areOn() ? sending.requestAsync(topic, message, replyType, options) : correlation.requestAsync(topic, message, replyType, options, null);
   }
 
   @Override
@@ -194,7 +207,7 @@ final class ModuleBus implements MessageBus {
 
   /** Closes the module's subscriptions and handlers. It can still send. */
   void closeReceivers() {
-    receivers.forEach(Receiver::close);
+    receivers.keySet().forEach(Receiver::close);
   }
 
   /** Refuses every later publish and subscription. */

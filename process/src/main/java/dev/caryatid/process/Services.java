@@ -1,6 +1,9 @@
 package dev.caryatid.process;
 
+import dev.caryatid.process.spi.ServiceContext;
 import dev.caryatid.process.spi.ServiceProvider;
+import dev.caryatid.sdk.Config;
+import dev.caryatid.sdk.Time;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
@@ -13,6 +16,7 @@ final class Services {
   Services(Map<Class<?>, Object> given, List<ServiceProvider> providers) {
     this.instances = new ConcurrentHashMap<>(given);
     this.providers = providers;
+ instances.putIfAbsent(Time.class, new SystemTime());
   }
 
   boolean has(Class<?> type) {
@@ -35,5 +39,16 @@ final class Services {
             .findFirst()
             .orElse("put its provider on the class path, or give it to Caryatid.Builder.service");
     throw new IllegalStateException("there is no " + type.getSimpleName() + " service; " + remedy);
+  }
+
+  ServiceContext contextFor(Config config, boolean isClient) {
+    return new Opening(config, isClient, this);
+  }
+
+  private record Opening(Config config, boolean isClient, Services services) implements ServiceContext {
+    @Override
+    public <T> T service(Class<T> type) {
+      return services.get(type);
+    }
   }
 }

@@ -7,6 +7,7 @@ import java.io.InterruptedIOException;
 import java.net.SocketException;
 import java.nio.channels.ClosedByInterruptException;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
@@ -104,5 +105,12 @@ final class Tasks implements Activity {
   @Override
   public void abandon() {
     stop();
+  }
+
+  /** Returns the modules whose tasks are neither waiting nor over. */
+  synchronized List<String> running() {
+    return threads.entrySet().stream()
+        .filter(task -> task.getKey().getState() != Thread.State.WAITING && task.getKey().getState() != Thread.State.TIMED_WAITING)
+        .map(Map.Entry::getValue).toList();
   }
 }

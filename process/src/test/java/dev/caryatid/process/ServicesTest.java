@@ -3,6 +3,7 @@ package dev.caryatid.process;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.caryatid.process.spi.ServiceContext;
 import dev.caryatid.process.spi.ServiceProvider;
 import dev.caryatid.sdk.Config;
 import java.util.ArrayList;
@@ -36,7 +37,8 @@ public class ServicesTest {
     }
 
     @Override
-    public Object open(Config config) {
+    public Object open(ServiceContext context) {
+ Config config = context.config();
       return new Lamp(config.getString("colour"));
     }
   }

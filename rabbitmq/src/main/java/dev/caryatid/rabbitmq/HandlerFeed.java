@@ -8,6 +8,7 @@ import dev.caryatid.process.spi.BusContext;
 import dev.caryatid.process.spi.Dialect;
 import dev.caryatid.process.spi.Request;
 import dev.caryatid.process.spi.Responder;
+import dev.caryatid.process.spi.TraceContext;
 import dev.caryatid.sdk.BusException;
 import dev.caryatid.sdk.MessageFormatException;
 import dev.caryatid.sdk.NoHandlerException;
@@ -17,6 +18,7 @@ import java.io.IOException;
 import java.util.Collection;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Feeds a handler from the queue that all replicas of its pattern share. The bindings also catch
@@ -91,7 +93,9 @@ final class HandlerFeed extends Feed {
       return parts.topic();
     }
 
-    @Override
+    @Override public @Nullable TraceContext trace() { return Wire.trace(arrival.properties()); }
+
+@Override
     public Object body() {
       return arrival.body();
     }

@@ -293,4 +293,6 @@ final class Keeper {
       }
     }
   }
+
+boolean isConnected() { Session current = session; return current != null && current.isOpen(); }
 }

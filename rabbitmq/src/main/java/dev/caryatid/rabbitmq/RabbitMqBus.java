@@ -5,8 +5,10 @@ import dev.caryatid.process.spi.BusContext;
 import dev.caryatid.process.spi.Envelope;
 import dev.caryatid.process.spi.OutgoingRequest;
 import dev.caryatid.process.spi.Patience;
+import dev.caryatid.process.spi.Reporter;
 import dev.caryatid.process.spi.Sink;
 import java.time.Duration;
+import java.util.List;
 import java.util.concurrent.atomic.AtomicLong;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -16,7 +18,7 @@ import org.slf4j.LoggerFactory;
  * requests through the {@link Requester}, and both arrive through {@link Feed}s. The {@link Keeper}
  * sets all of them up again on each new connection.
  */
-final class RabbitMqBus implements Bus {
+final class RabbitMqBus implements Bus, Reporter {
   static final Logger log = LoggerFactory.getLogger("caryatid.rabbitmq");
 
   /** The stop has waited for the backlog already; this is for what was published since. */
@@ -57,7 +59,7 @@ final class RabbitMqBus implements Bus {
     sender.publish(
         new Window.Event(
             topic,
-            Wire.event(topic, envelope.copyId(), settings.durable()),
+            Wire.traced(Wire.event(topic, envelope.copyId(), settings.durable()), envelope.trace()),
             sender.encode(envelope.body())),
         patience);
   }
@@ -110,4 +112,6 @@ final class RabbitMqBus implements Bus {
       keeper.close();
     }
   }
+
+@Override public Status status() { return new Status(keeper.isConnected(), 0, List.of()); }
 }

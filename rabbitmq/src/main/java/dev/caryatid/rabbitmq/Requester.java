@@ -132,7 +132,7 @@ final class Requester implements Keeper.Part {
           queues.exchange,
           dialect.requestTopic(request.topic(), id),
           true,
-          Wire.request(dialect, request.copyId(), request.remainingNanos(), queue.name),
+          Wire.traced(Wire.request(dialect, request.copyId(), request.remainingNanos(), queue.name), request.trace()),
           body);
     }
   }

@@ -2,12 +2,15 @@ package dev.caryatid.rabbitmq;
 
 import com.rabbitmq.client.AMQP.BasicProperties;
 import dev.caryatid.process.spi.Dialect;
+import dev.caryatid.process.spi.TraceContext;
 import dev.caryatid.process.topic.Topics;
 import dev.caryatid.sdk.BusException;
 import dev.caryatid.sdk.HandlerFailedException;
 import dev.caryatid.sdk.NoHandlerException;
 import dev.caryatid.sdk.OverloadedException;
+import java.util.HashMap;
 import java.util.Map;
+import java.util.Objects;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
@@ -22,7 +25,8 @@ final class Wire {
   private static final String COPY = "x-caryatid-copy";
   private static final String KIND = "x-caryatid-failure";
   private static final String ERROR = "x-caryatid-error";
-  private static final int PERSISTENT = 2;
+  private static final String TRACE_PARENT = "traceparent"; private static final String TRACE_STATE = "tracestate";
+private static final int PERSISTENT = 2;
   private static final int MAX_TEXT = 2000;
   private static final long MAX_TTL_MILLIS = TimeUnit.DAYS.toMillis(30);
   private static final BasicProperties BARE = new BasicProperties();
@@ -104,7 +108,24 @@ final class Wire {
         .build();
   }
 
-  static BasicProperties response(Dialect dialect) {
+  /** Adds W3C trace context, under the header names that OpenTelemetry's own clients use. */
+  static BasicProperties traced(BasicProperties properties, @Nullable TraceContext trace) {
+    if (trace == null) {
+      return properties;
+    }
+    Map<String, Object> headers = new HashMap<>(Objects.requireNonNullElse(properties.getHeaders(), Map.of()));
+    headers.put(TRACE_PARENT, trace.parent());
+    if (!trace.state().isEmpty()) {
+      headers.put(TRACE_STATE, trace.state());
+    }
+    return properties.builder().headers(headers).build();
+  }
+
+  static @Nullable TraceContext trace(BasicProperties properties) {
+    return TraceContext.of(header(properties, TRACE_PARENT), header(properties, TRACE_STATE));
+  }
+
+static BasicProperties response(Dialect dialect) {
     Form form = dialect == Dialect.V0_1 ? Form.RESPONSE_0_1 : Form.RESPONSE_0_12;
     return new BasicProperties.Builder().type(form.type).build();
   }

@@ -71,7 +71,7 @@ final class Waits {
     return future.exceptionNow();
   }
 
-  private static AssertionError interrupted(InterruptedException cause) {
+  static AssertionError interrupted(InterruptedException cause) {
     Thread.currentThread().interrupt();
     return new AssertionError("interrupted", cause);
   }

@@ -3,8 +3,8 @@ package dev.caryatid.mesh.service;
 import dev.caryatid.mesh.Mesh;
 import dev.caryatid.p2p.Multiaddr;
 import dev.caryatid.p2p.Node;
+import dev.caryatid.process.spi.ServiceContext;
 import dev.caryatid.process.spi.ServiceProvider;
-import dev.caryatid.sdk.Config;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -31,19 +31,11 @@ public final class MeshProvider implements ServiceProvider {
   }
 
   @Override
-  public Object open(Config config) {
-    MeshSettings settings = config.as(MeshSettings.class);
-    return start(settings, settings.builder());
-  }
-
-  @Override
-  public Object openAsClient(Config config) {
-    MeshSettings settings = config.as(MeshSettings.class);
-    return settings.bootstrap().isEmpty() ? open(config) : start(settings, settings.forClient().builder().clientOnly());
-  }
-
-  private static SharedNode start(MeshSettings settings, Node.Builder builder) {
-    Node node = builder.start();
+  public Object open(ServiceContext context) {
+    MeshSettings settings = context.config().as(MeshSettings.class);
+    // Without a bootstrap peer, others can find the process only where its config says.
+    boolean guest = context.isClient() && !settings.bootstrap().isEmpty();
+    Node node = (guest ? settings.forClient().builder().clientOnly() : settings.builder()).start();
     node.addresses().forEach(address -> log.info("listening on {}", address));
     if (settings.isOpenToStrangers()) {
       log.warn("the mesh is open: without allow, anyone who can reach it can use its DHT and its peer requests");

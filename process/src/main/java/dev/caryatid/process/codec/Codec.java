@@ -1,6 +1,7 @@
 package dev.caryatid.process.codec;
 
 import dev.caryatid.process.spi.Dialect;
+import dev.caryatid.process.topic.Topics;
 import dev.caryatid.sdk.MessageFormatException;
 import org.jspecify.annotations.Nullable;
 
@@ -69,7 +70,18 @@ public final class Codec {
     return JsonText.fromCbor(writeInMemory(message, Dialect.V0_1));
   }
 
-  /** Reads JSON as {@link #decode} reads the same value in CBOR, under the same limits. */
+  /** Returns any message as one line of text for people, cut after {@code limit} characters. */
+  public static String show(Object message, int limit) {
+    String text;
+    try {
+      text = JsonText.fromCbor(writeInMemory(message, Dialect.V0_1));
+    } catch (MessageFormatException noWireForm) {
+      text = message.toString();
+    }
+    return Topics.escape(text, limit);
+  }
+
+/** Reads JSON as {@link #decode} reads the same value in CBOR, under the same limits. */
   public <T> @Nullable T fromJson(String json, Class<T> type) {
     return decode(JsonText.toCbor(json, maxMessageSize), type);
   }

@@ -6,6 +6,7 @@ import dev.caryatid.process.delivery.Awaited;
 import dev.caryatid.process.routing.Link;
 import dev.caryatid.process.routing.Route;
 import dev.caryatid.process.spi.OutgoingRequest;
+import dev.caryatid.process.spi.TraceContext;
 import dev.caryatid.sdk.BusException;
 import dev.caryatid.sdk.NoHandlerException;
 import dev.caryatid.sdk.RequestTimeoutException;
@@ -20,6 +21,11 @@ abstract class Call implements OutgoingRequest, Awaited {
   record Failure(BusException exception) {}
 
   final CorrelationBus bus;
+
+ /** Set before the call is sent. */
+ @Nullable TraceContext trace;
+
+
 
   private final Route route;
   private final String topic;
@@ -159,4 +165,8 @@ abstract class Call implements OutgoingRequest, Awaited {
   public final boolean equals(@Nullable Object other) {
     return other instanceof Call call && call.id == id;
   }
+
+@Override public final @Nullable TraceContext trace() { return trace; }
+
+ @Override public final long since() { return deadline - timeout.toNanos(); }
 }

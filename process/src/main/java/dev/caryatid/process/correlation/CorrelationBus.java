@@ -6,6 +6,7 @@ import dev.caryatid.process.delivery.Deliveries;
 import dev.caryatid.process.routing.Route;
 import dev.caryatid.process.routing.RoutingBus;
 import dev.caryatid.process.spi.Dialect;
+import dev.caryatid.process.spi.TraceContext;
 import dev.caryatid.process.topic.Topics;
 import dev.caryatid.sdk.BusException;
 import dev.caryatid.sdk.BusOptions;
@@ -43,13 +44,13 @@ public final class CorrelationBus {
   }
 
   /** Makes a request and waits. A stop's interrupt lets a request in flight finish. */
-  public <R> R request(String topic, Object body, Class<R> replyType, BusOptions options) {
+  public <R> R request(String topic, Object body, Class<R> replyType, BusOptions options, @Nullable TraceContext trace) {
     Route route = route(topic);
     if (Thread.currentThread().isInterrupted()) {
       throw interrupted(topic);
     }
     var call = new BlockingCall(route, topic, body, options);
-    pending.add(call);
+    call.trace = trace; pending.add(call);
     call.send();
     boolean interrupted = false;
     Object outcome;
@@ -74,10 +75,10 @@ public final class CorrelationBus {
 
   /** Makes a request without blocking. */
   public <R> CompletableFuture<R> requestAsync(
-      String topic, Object body, Class<R> replyType, BusOptions options) {
+      String topic, Object body, Class<R> replyType, BusOptions options, @Nullable TraceContext trace) {
     try {
       var call = new AsyncCall<>(route(topic), topic, body, options, replyType);
-      pending.add(call);
+      call.trace = trace; pending.add(call);
       call.send();
       return call.future;
     } catch (BusException failure) {

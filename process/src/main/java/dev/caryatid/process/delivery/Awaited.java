@@ -6,4 +6,7 @@ import org.jspecify.annotations.Nullable;
 public interface Awaited {
   /** Returns the thread that is blocked until the answer, if one is. */
   @Nullable Thread waiter();
+
+/** Returns the {@link System#nanoTime} at which it was made. */
+ long since();
 }

@@ -6,13 +6,15 @@ import java.util.List;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 
 /** A lock-free queue with an exact limit of any size, which any thread may poll. */
 final class CountedQueue<E> extends AbstractQueue<E> {
   private final Queue<E> elements = new ConcurrentLinkedQueue<>();
   private final AtomicInteger count = new AtomicInteger();
-  private final int limit;
+  private final AtomicLong polled = new AtomicLong();
+private final int limit;
 
   CountedQueue(int limit) {
     this.limit = limit;
@@ -32,7 +34,7 @@ final class CountedQueue<E> extends AbstractQueue<E> {
   public @Nullable E poll() {
     E element = elements.poll();
     if (element != null) {
-      count.decrementAndGet();
+      count.decrementAndGet(); polled.incrementAndGet();
     }
     return element;
   }
@@ -57,4 +59,6 @@ final class CountedQueue<E> extends AbstractQueue<E> {
   public Iterator<E> iterator() {
     return List.copyOf(elements).iterator();
   }
+
+long polled() { return polled.get(); }
 }

@@ -28,7 +28,10 @@ public final class Deliveries {
   private final ClassLoader loader;
   private volatile boolean stopping;
 
-  final WaitGraph waits = new WaitGraph();
+  /** Who watches the process. */
+ public final Instruments instruments = new Instruments();
+
+final WaitGraph waits = new WaitGraph();
   final DeadLetters deadLetters;
 
   /**
@@ -85,4 +88,7 @@ public final class Deliveries {
   public boolean isStopping() {
     return stopping;
   }
+
+/** Returns who waits on whom at this moment. */
+ public Stalls stalls() { return new Stalls(waits.all(), waits.workers); }
 }

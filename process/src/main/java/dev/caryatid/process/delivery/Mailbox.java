@@ -4,10 +4,13 @@ import dev.caryatid.process.spi.Envelope;
 import dev.caryatid.process.spi.Patience;
 import dev.caryatid.process.spi.Receipt;
 import dev.caryatid.process.spi.Sink;
+import dev.caryatid.process.watch.Snapshot;
 import dev.caryatid.sdk.BusOptions;
 import dev.caryatid.sdk.Overflow;
+import java.util.List;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.locks.ReentrantLock;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** A subscription's queue as publishers see it. A subclass supplies the consumer. */
@@ -157,5 +160,15 @@ public abstract sealed class Mailbox extends Receiver implements Sink
   @Override
   public final long progress() {
     return wakes.get();
+  }
+
+@Override
+  public final Snapshot.Receiver snapshot(List<String> buses) {
+    return new Snapshot.Receiver(module, kind(), pattern(), group, buses, queue.taken(), queue.size(), queueSize, failed(), dropped());
+  }
+
+  @Override
+  public final List<Thread> threads() {
+    return Stream.ofNullable(consumer()).toList();
   }
 }

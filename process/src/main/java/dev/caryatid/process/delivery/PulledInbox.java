@@ -1,6 +1,7 @@
 package dev.caryatid.process.delivery;
 
 import dev.caryatid.process.spi.Envelope;
+import dev.caryatid.process.watch.Tracer;
 import dev.caryatid.sdk.BusException;
 import dev.caryatid.sdk.BusOptions;
 import dev.caryatid.sdk.Delivery;
@@ -56,7 +57,10 @@ public final class PulledInbox<T> extends Mailbox implements Inbox<T> {
         T message = deliveries.read(envelope.body(), type);
         envelope.done();
         if (message != null) {
-          return new Delivery<>(envelope.topic(), message);
+          if (deliveries.instruments.tracer() instanceof Tracer tracer) {
+            tracer.begin(Tracer.Step.RECEIVE, module, pattern(), envelope.topic(), envelope.trace()).end(null);
+          }
+return new Delivery<>(envelope.topic(), message);
         }
       } catch (RuntimeException misfit) {
         fail(envelope, misfit);

@@ -4,8 +4,10 @@ import static dev.caryatid.process.delivery.Deliveries.log;
 import static dev.caryatid.process.topic.Topics.quote;
 
 import dev.caryatid.process.topic.Topics;
+import dev.caryatid.process.watch.Snapshot;
 import dev.caryatid.sdk.BusException;
 import dev.caryatid.sdk.Subscription;
+import java.util.List;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicLong;
@@ -102,6 +104,12 @@ public abstract class Receiver implements Subscription, Activity {
 
   /** Returns "subscriber", "inbox" or "handler". */
   abstract String kind();
+
+  /** Returns its state, given the ids of the buses that it listens on. */
+  public abstract Snapshot.Receiver snapshot(List<String> buses);
+
+  /** Returns the threads that do its work now. */
+  public abstract List<Thread> threads();
 
   @Override
   public final String toString() {

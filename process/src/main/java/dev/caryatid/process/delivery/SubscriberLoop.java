@@ -2,6 +2,7 @@ package dev.caryatid.process.delivery;
 
 import dev.caryatid.process.spi.Envelope;
 import dev.caryatid.process.spi.Receipt;
+import dev.caryatid.process.watch.Tracer;
 import dev.caryatid.sdk.BusOptions;
 import dev.caryatid.sdk.MessageBus.Subscriber;
 import dev.caryatid.sdk.MessageFormatException;
@@ -97,7 +98,7 @@ public final class SubscriberLoop<T> extends Mailbox {
       try {
         // An interrupt that one call leaves behind must not spoil the next.
         Thread.interrupted();
-        subscriber.onMessage(envelope.topic(), message);
+        call(envelope, message);
         break;
       } catch (Throwable failure) {
         Thread.interrupted();
@@ -109,7 +110,18 @@ public final class SubscriberLoop<T> extends Mailbox {
     envelope.done();
   }
 
-  /** Pauses and returns true if the bus wants another attempt; otherwise settles the delivery. */
+  private void call(Envelope envelope, T message) throws Exception {
+    if (deliveries.instruments.tracer() == null) {
+      subscriber.onMessage(envelope.topic(), message);
+      return;
+    }
+    deliveries.instruments.trace(Tracer.Step.RECEIVE, this, envelope.topic(), envelope.trace(), () -> {
+      subscriber.onMessage(envelope.topic(), message);
+      return true;
+    });
+  }
+
+/** Pauses and returns true if the bus wants another attempt; otherwise settles the delivery. */
   private boolean awaitRetry(Envelope envelope, int attempts, Throwable failure) {
     Receipt receipt = envelope.receipt();
     Duration pause = receipt == null ? null : receipt.retryAfter(attempts);

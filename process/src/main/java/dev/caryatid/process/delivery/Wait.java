@@ -30,7 +30,7 @@ final class Wait {
 
   private final Envelope envelope;
   private final Patience patience;
-  private final long since = System.nanoTime();
+  final long since = System.nanoTime();
   private long nextCheck = FIRST_IN_LINE_PAUSE;
   private long nextLog = LOG_AFTER;
   private boolean inGraph;
@@ -91,7 +91,7 @@ final class Wait {
     }
     if (waited >= nextLog) {
       nextLog *= 2;
-      log.warn("for {} s, {}", NANOSECONDS.toSeconds(waited), this);
+      log.warn("for {} s, {}; the cause is {}", NANOSECONDS.toSeconds(waited), this, mailbox.deliveries.stalls().causeFor(thread));
     }
   }
 
@@ -106,4 +106,6 @@ final class Wait {
     return "%s waits to publish %s to %s, whose queue of %d is full"
         .formatted(patience.who(), quote(envelope.topic()), mailbox, mailbox.queueSize());
   }
+
+String who() { return patience.who(); }
 }

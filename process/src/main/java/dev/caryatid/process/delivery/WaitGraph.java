@@ -7,6 +7,7 @@ import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.HashMap;
 import java.util.HashSet;
+import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
@@ -77,4 +78,6 @@ final class WaitGraph {
     }
     return false;
   }
+
+synchronized List<Wait> all() { return waits.values().stream().flatMap(Set::stream).toList(); }
 }

@@ -100,7 +100,12 @@ final class WakingQueue<E> {
     return queue.size();
   }
 
-  boolean isFull() {
+  /** Returns how many elements have left the queue. The array queue counts them anyway. */
+  long taken() {
+    return queue instanceof MpscGrowableAtomicArrayQueue<E> array ? array.currentConsumerIndex() : ((CountedQueue<E>) queue).polled();
+  }
+
+boolean isFull() {
     return queue.size() >= limit;
   }
 

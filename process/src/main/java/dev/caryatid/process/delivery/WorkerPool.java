@@ -4,6 +4,7 @@ import static dev.caryatid.process.topic.Topics.quote;
 
 import dev.caryatid.process.spi.Request;
 import dev.caryatid.process.spi.Responder;
+import dev.caryatid.process.watch.Snapshot;
 import dev.caryatid.sdk.BusException;
 import dev.caryatid.sdk.HandlerFailedException;
 import dev.caryatid.sdk.MessageBus.Handler;
@@ -158,7 +159,7 @@ public final class WorkerPool<T> extends Receiver implements Responder {
       return;
     }
     try {
-      Object reply = call(request);
+      Object reply = deliveries.instruments.areOn() ? deliveries.instruments.handle(this, request, () -> call(request)) : call(request);
       Thread.interrupted();
       request.reply(reply);
     } catch (Throwable failure) {
@@ -233,11 +234,16 @@ public final class WorkerPool<T> extends Receiver implements Responder {
       waiting.clear();
     }
     unstarted.forEach(request -> request.fail(new BusException(this + " stopped first")));
-    for (Worker worker : deliveries.waits.workers.values()) {
-      if (equals(worker.pool())) {
-        worker.thread.interrupt();
-      }
-    }
+    threads().forEach(Thread::interrupt); }
+
+  @Override
+  public List<Thread> threads() {
+    return deliveries.waits.workers.values().stream().filter(worker -> equals(worker.pool()) && worker.request != null).map(worker -> worker.thread).toList();
+  }
+
+  @Override
+  public Snapshot.Receiver snapshot(List<String> buses) {
+    return new Snapshot.Receiver(module, kind(), pattern(), null, buses, progress(), load(), limits.maxInFlight + limits.queueSize, failed(), dropped());
   }
 
   /** One thread of a pool. */

@@ -8,6 +8,7 @@ import dev.caryatid.process.spi.Envelope;
 import dev.caryatid.process.spi.OutgoingRequest;
 import dev.caryatid.process.spi.Patience;
 import dev.caryatid.process.spi.Request;
+import dev.caryatid.process.spi.TraceContext;
 import dev.caryatid.sdk.BusException;
 import dev.caryatid.sdk.OverloadedException;
 import java.time.Duration;
@@ -61,7 +62,7 @@ final class WatchedRequest implements Request, Awaited {
   }
 
   private Envelope envelope(String wireTopic, Object body) {
-    return new Envelope(wireTopic, body).withSubject(topic());
+    return new Envelope(wireTopic, body).withSubject(topic()).withTrace(trace());
   }
 
   @Override
@@ -88,4 +89,8 @@ final class WatchedRequest implements Request, Awaited {
   public @Nullable Thread waiter() {
     return request instanceof Awaited awaited ? awaited.waiter() : null;
   }
+
+@Override public long since() { return request instanceof Awaited awaited ? awaited.since() : System.nanoTime(); }
+
+ @Override public @Nullable TraceContext trace() { return request.trace(); }
 }

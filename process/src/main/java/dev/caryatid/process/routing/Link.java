@@ -36,4 +36,7 @@ public final class Link {
   public Bus bus() {
     return Objects.requireNonNull(bus);
   }
+
+/** Returns whether the bus has been opened. */
+ public boolean isOpen() { return bus != null; }
 }

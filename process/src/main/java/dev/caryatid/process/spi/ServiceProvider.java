@@ -1,6 +1,5 @@
 package dev.caryatid.process.spi;
 
-import dev.caryatid.sdk.Config;
 
 /**
  * Opens a service for {@link dev.caryatid.sdk.Context#service} when the configuration has its
@@ -22,13 +21,5 @@ public interface ServiceProvider {
    * Opens the service, on the thread that starts the process and before any bus. If it is {@link
    * AutoCloseable} it is closed after the buses.
    */
-  Object open(Config config) throws Exception;
-
-  /**
-   * Opens the service for a process that runs without the configuration's modules, perhaps beside
-   * one that runs them. It should leave that one its ports and files.
-   */
-  default Object openAsClient(Config config) throws Exception {
-    return open(config);
-  }
+  Object open(ServiceContext context) throws Exception;
 }

@@ -1,0 +1,44 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<project xmlns="http://maven.apache.org/POM/4.0.0">
+  <modelVersion>4.0.0</modelVersion>
+
+  <parent>
+    <groupId>dev.caryatid</groupId>
+    <artifactId>caryatid-parent</artifactId>
+    <version>0.1.0</version>
+  </parent>
+
+  <artifactId>caryatid-modules</artifactId>
+  <description>The standard modules: clock, spy, record and playback</description>
+
+  <dependencies>
+    <dependency>
+      <groupId>dev.caryatid</groupId>
+      <artifactId>caryatid-process</artifactId>
+    </dependency>
+  </dependencies>
+
+  <profiles>
+    <!-- Kept apart so that bin/caryatid neither builds nor downloads what only tests need. -->
+    <profile>
+      <id>tests</id>
+      <activation>
+        <property>
+          <name>!maven.test.skip</name>
+        </property>
+      </activation>
+      <dependencies>
+        <dependency>
+          <groupId>dev.caryatid</groupId>
+          <artifactId>caryatid-testkit</artifactId>
+          <scope>test</scope>
+        </dependency>
+        <dependency>
+          <groupId>dev.caryatid</groupId>
+          <artifactId>caryatid-fixtures</artifactId>
+          <scope>test</scope>
+        </dependency>
+      </dependencies>
+    </profile>
+  </profiles>
+</project>

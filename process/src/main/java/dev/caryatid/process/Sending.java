@@ -1,0 +1,134 @@
+package dev.caryatid.process;
+
+import dev.caryatid.process.correlation.CorrelationBus;
+import dev.caryatid.process.delivery.Instruments;
+import dev.caryatid.process.routing.Route;
+import dev.caryatid.process.routing.RoutingBus;
+import dev.caryatid.process.spi.Envelope;
+import dev.caryatid.process.spi.Patience;
+import dev.caryatid.process.spi.TraceContext;
+import dev.caryatid.process.watch.Tracer;
+import dev.caryatid.sdk.BusException;
+import dev.caryatid.sdk.BusOptions;
+import dev.caryatid.sdk.rest.RestRequest;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.LongAdder;
+import org.jspecify.annotations.Nullable;
+
+/** One module's publishes and requests while the process is watched: counted, timed and traced. */
+final class Sending {
+  private static final int MAX_TOPICS = 256;
+
+  /** What is counted together. Past the limit on topics, a route's others share one without a topic. */
+  record Key(@Nullable String topic, boolean isRequest, Route route) {}
+
+  final Map<Key, LongAdder> counts = new ConcurrentHashMap<>();
+
+  private final String module;
+  private final RoutingBus routing;
+  private final CorrelationBus correlation;
+  private final Instruments instruments;
+  private final Map<String, LongAdder> published = new ConcurrentHashMap<>();
+  private final Map<String, LongAdder> requested = new ConcurrentHashMap<>();
+
+  Sending(String module, BusStack stack) {
+    this.module = module;
+    this.routing = stack.routing;
+    this.correlation = stack.correlation;
+    this.instruments = stack.deliveries.instruments;
+  }
+
+  void publish(Envelope envelope, Patience patience) {
+    String topic = envelope.topic();
+    LongAdder count = counter(published, topic, false);
+    Tracer tracer = instruments.tracer();
+    if (tracer == null) {
+      routing.publish(envelope, patience);
+    } else {
+      publish(envelope, patience, tracer.begin(Tracer.Step.PUBLISH, module, topic, topic, null));
+    }
+    count.increment();
+  }
+
+  private void publish(Envelope envelope, Patience patience, Tracer.Span span) {
+    try {
+      routing.publish(envelope.withTrace(span.context()), patience);
+    } catch (RuntimeException failure) {
+      span.end(failure);
+      throw failure;
+    }
+    span.end(null);
+  }
+
+  <R> R request(String topic, Object message, Class<R> replyType, BusOptions options) {
+    var asking = new Asking(topic, message);
+    R reply;
+    try {
+      reply = correlation.request(topic, message, replyType, options, asking.trace());
+    } catch (RuntimeException failure) {
+      asking.end(failure);
+      throw failure;
+    }
+    asking.end(null);
+    return reply;
+  }
+
+  <R> CompletableFuture<R> requestAsync(String topic, Object message, Class<R> replyType, BusOptions options) {
+    Asking asking;
+    try {
+      asking = new Asking(topic, message);
+    } catch (BusException unroutable) {
+      return CompletableFuture.failedFuture(unroutable);
+    }
+    CompletableFuture<R> reply = correlation.requestAsync(topic, message, replyType, options, asking.trace());
+    var unused = reply.whenComplete((value, failure) -> asking.end(failure));
+    return reply;
+  }
+
+  private LongAdder counter(Map<String, LongAdder> byTopic, String topic, boolean isRequest) {
+    LongAdder known = byTopic.get(topic);
+    return known != null ? known : newCounter(byTopic, topic, isRequest);
+  }
+
+  private LongAdder newCounter(Map<String, LongAdder> byTopic, String topic, boolean isRequest) {
+    Route route = routing.route(topic);
+    return byTopic.size() < MAX_TOPICS
+        ? byTopic.computeIfAbsent(topic, unused -> counter(new Key(topic, isRequest, route)))
+        : counter(new Key(null, isRequest, route));
+  }
+
+  private LongAdder counter(Key key) {
+    return counts.computeIfAbsent(key, unused -> new LongAdder());
+  }
+
+  /** A request under way. One that came by HTTP goes on with the trace in its headers. */
+  private final class Asking {
+    private final long since = System.nanoTime();
+    private final String route;
+    private final Tracer.@Nullable Span span;
+
+    Asking(String topic, Object message) {
+      route = routing.route(topic).pattern();
+      counter(requested, topic, true).increment();
+      Tracer tracer = instruments.tracer();
+      span = tracer == null ? null : tracer.begin(Tracer.Step.REQUEST, module, topic, topic, traceIn(message));
+    }
+
+    private static @Nullable TraceContext traceIn(Object message) {
+      return message instanceof RestRequest http ? TraceContext.of(http.header("traceparent").orElse(null), http.header("tracestate").orElse(null)) : null;
+    }
+
+    @Nullable TraceContext trace() {
+      return span == null ? null : span.context();
+    }
+
+    void end(@Nullable Throwable failure) {
+      instruments.requested(module, route, System.nanoTime() - since, failure != null);
+      if (span != null) {
+        span.end(failure);
+      }
+    }
+  }
+}
