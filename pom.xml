@@ -27,7 +27,10 @@
     <module>mesh</module>
     <module>bridge</module>
     <module>modules</module>
+    <module>console</module>
     <module>cli</module>
+    <module>bom</module>
+    <module>dist</module>
     <module>examples</module>
     <module>examples/embedded</module>
     <module>benchmarks</module>
@@ -37,6 +40,7 @@
     <maven.compiler.release>21</maven.compiler.release>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <jmh.version>1.37</jmh.version>
+    <maven.install.skip>false</maven.install.skip>
     <protobuf.version>4.36.2</protobuf.version>
     <nullaway.packages>dev.caryatid</nullaway.packages>
     <errorprone>-Xplugin:ErrorProne -XepDisableWarningsInGeneratedCode -XepExcludedPaths:.*/target/generated-.*</errorprone>
@@ -97,6 +101,11 @@
       <dependency>
         <groupId>dev.caryatid</groupId>
         <artifactId>caryatid-modules</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.caryatid</groupId>
+        <artifactId>caryatid-console</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>
@@ -234,6 +243,28 @@
         <artifactId>selenium-chrome-driver</artifactId>
         <version>4.53.0</version>
       </dependency>
+      <dependency>
+        <groupId>io.micrometer</groupId>
+        <artifactId>micrometer-registry-prometheus</artifactId>
+        <version>1.18.0</version>
+      </dependency>
+      <dependency>
+        <groupId>io.opentelemetry</groupId>
+        <artifactId>opentelemetry-bom</artifactId>
+        <version>1.68.0</version>
+        <type>pom</type>
+        <scope>import</scope>
+      </dependency>
+      <dependency>
+        <groupId>org.webjars.npm</groupId>
+        <artifactId>dagre</artifactId>
+        <version>0.8.4</version>
+      </dependency>
+      <dependency>
+        <groupId>org.hdrhistogram</groupId>
+        <artifactId>HdrHistogram</artifactId>
+        <version>2.2.2</version>
+      </dependency>
     </dependencies>
   </dependencyManagement>
 
@@ -317,6 +348,49 @@
         </plugin>
       </plugins>
     </pluginManagement>
+    <!-- Sources and Javadoc come in verify, so that package and test stay quick. -->
+    <plugins>
+      <plugin>
+        <artifactId>maven-source-plugin</artifactId>
+        <version>3.4.0</version>
+        <executions>
+          <execution>
+            <phase>verify</phase>
+            <goals>
+              <goal>jar-no-fork</goal>
+            </goals>
+            <configuration>
+              <skipSource>${maven.install.skip}</skipSource>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+      <plugin>
+        <artifactId>maven-javadoc-plugin</artifactId>
+        <version>3.12.0</version>
+        <executions>
+          <execution>
+            <phase>verify</phase>
+            <goals>
+              <goal>jar</goal>
+            </goals>
+            <configuration>
+              <legacyMode>true</legacyMode>
+              <doclint>all,-missing</doclint>
+              <detectOfflineLinks>false</detectOfflineLinks>
+              <quiet>true</quiet>
+              <show>protected</show>
+              <sourceFileIncludes>
+                <include>dev/caryatid/*/*.java</include>
+                <include>dev/caryatid/sdk/rest/*.java</include>
+                <include>dev/caryatid/process/spi/*.java</include>
+              </sourceFileIncludes>
+              <additionalJOption>-J-XX:TieredStopAtLevel=1</additionalJOption>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+    </plugins>
   </build>
 
   <profiles>

@@ -45,4 +45,13 @@ find_jdk() {
   export JAVA_HOME=$best
 }
 
+# Sets the array jvm to what the caryatid command needs.
+jvm_options() {
+  jvm=(-Dstdout.encoding=UTF-8 -Dstderr.encoding=UTF-8 --enable-native-access=ALL-UNNAMED)
+  # Netty and JCTools use sun.misc.Unsafe, which newer JDKs warn about.
+  if [ "$(jdk_version "$JAVA_HOME")" -ge 23 ]; then
+    jvm+=(--sun-misc-unsafe-memory-access=allow)
+  fi
+}
+
 find_jdk

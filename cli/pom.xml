@@ -37,6 +37,10 @@
       <artifactId>caryatid-modules</artifactId>
     </dependency>
     <dependency>
+      <groupId>dev.caryatid</groupId>
+      <artifactId>caryatid-console</artifactId>
+    </dependency>
+    <dependency>
       <groupId>info.picocli</groupId>
       <artifactId>picocli</artifactId>
     </dependency>

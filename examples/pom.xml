@@ -10,10 +10,11 @@
 
   <!-- The examples run without this build. It compiles them together, so class names must differ. -->
   <artifactId>caryatid-examples</artifactId>
-  <description>Holds the examples' modules to the formatter and the lint checks</description>
+  <description>Tests the examples' modules, and holds them to the formatter and the lint checks</description>
 
   <properties>
     <maven.install.skip>true</maven.install.skip>
+    <maven.javadoc.skip>true</maven.javadoc.skip>
     <!-- The modules are in no package; the second pattern matches such classes. -->
     <nullaway.packages>dev.caryatid,[A-Z][A-Za-z0-9]*</nullaway.packages>
     <errorprone>-Xplugin:ErrorProne -Xep:DefaultPackage:OFF</errorprone>
@@ -24,10 +25,16 @@
       <groupId>dev.caryatid</groupId>
       <artifactId>caryatid-mesh</artifactId>
     </dependency>
+    <dependency>
+      <groupId>dev.caryatid</groupId>
+      <artifactId>caryatid-testkit</artifactId>
+      <scope>test</scope>
+    </dependency>
   </dependencies>
 
   <build>
     <sourceDirectory>${project.basedir}</sourceDirectory>
+    <testSourceDirectory>${project.basedir}</testSourceDirectory>
     <plugins>
       <plugin>
         <artifactId>maven-compiler-plugin</artifactId>
@@ -35,6 +42,9 @@
           <includes>
             <include>*/modules/**/*.java</include>
           </includes>
+          <testIncludes>
+            <include>*/test/*.java</include>
+          </testIncludes>
         </configuration>
       </plugin>
       <plugin>
@@ -44,6 +54,7 @@
           <java>
             <includes>
               <include>*/modules/**/*.java</include>
+              <include>*/test/*.java</include>
             </includes>
           </java>
         </configuration>

@@ -96,6 +96,7 @@ lint() {
   npm_install .
   (cd .. && interop/node_modules/.bin/biome ci --error-on-warnings)
   tsc=(node_modules/.bin/tsc --noEmit --strict --target es2022 --module preserve)
+  "${tsc[@]}" --allowJs --checkJs ../console/src/main/resources/dev/caryatid/console/page/*.[jt]s
   for page in */package.json ../examples/*/*/package.json; do
     build "${page%/*}"
     "${tsc[@]}" "${page%/*}"/src/*.ts

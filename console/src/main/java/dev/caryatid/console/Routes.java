@@ -1,0 +1,96 @@
+package dev.caryatid.console;
+
+import dev.caryatid.process.watch.Watch;
+import dev.caryatid.sdk.Context;
+import io.vertx.core.buffer.Buffer;
+import io.vertx.core.http.HttpMethod;
+import io.vertx.core.http.HttpServerRequest;
+import io.vertx.core.http.HttpServerResponse;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.UncheckedIOException;
+import java.util.List;
+import java.util.Map;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/** Answers the console's requests, on its event loop. */
+final class Routes {
+  private static final String TEXT = "text/plain; charset=utf-8";
+  private static final String LAYOUT_LIBRARY = "META-INF/resources/webjars/dagre/0.8.4/dist/dagre.min.js";
+  private static final Pattern PAGE_FILE = Pattern.compile("/([a-z]+\\.(html|js|css))");
+  private static final Map<String, String> TYPES = Map.of("html", "text/html", "js", "text/javascript", "css", "text/css");
+
+  private final Guard guard;
+  private final Watch watch;
+  private final Observatory observatory;
+  private final Metrics metrics;
+  final Tails tails;
+
+  Routes(Context context, Settings settings) {
+    guard = new Guard(settings);
+    watch = context.service(Watch.class);
+    metrics = new Metrics();
+    observatory = new Observatory(watch, metrics.registry, context.id());
+    tails = new Tails(context.bus());
+  }
+
+  void handle(HttpServerRequest request) {
+    HttpServerResponse response = request.response()
+        .putHeader("content-security-policy", "default-src 'self'; img-src data:; frame-ancestors 'none'")
+        .putHeader("x-content-type-options", "nosniff")
+        .putHeader("cache-control", "no-store");
+    String path = String.valueOf(request.path());
+    if (!guard.isForUs(request)) {
+      send(response, 403, "this host name is not in the console's hosts");
+    } else if (!request.method().equals(HttpMethod.GET) && !request.method().equals(HttpMethod.HEAD)) {
+      send(response.putHeader("allow", "GET, HEAD"), 405, "the console only shows");
+    } else if (path.equals("/health/live")) {
+      send(response, 200, "live");
+    } else if (path.equals("/health/ready")) {
+      List<String> obstacles = watch.obstacles();
+      send(response, obstacles.isEmpty() ? 200 : 503, obstacles.isEmpty() ? "ready" : String.join("\n", obstacles));
+    } else if (!guard.showsToken(request)) {
+      send(response.putHeader("www-authenticate", "Basic realm=\"The console's token is the password\""), 401, "the console needs its token");
+    } else if (path.startsWith("/api/") && Guard.isFromElsewhere(request)) {
+      send(response, 403, "other sites may not use the console");
+    } else {
+      show(request, path);
+    }
+  }
+
+  private void show(HttpServerRequest request, String path) {
+    HttpServerResponse response = request.response();
+    switch (path) {
+      case "/metrics" -> response.putHeader("content-type", "text/plain; version=0.0.4; charset=utf-8").end(metrics.scrape(watch.snapshot("")));
+      case "/api/state" -> response.putHeader("content-type", "application/json").end(observatory.stateAsJson());
+      case "/api/tail" -> tails.open(request);
+      case "/dagre.js" -> sendFile(response, Routes.class.getClassLoader().getResourceAsStream(LAYOUT_LIBRARY), "js");
+      default -> {
+        Matcher file = PAGE_FILE.matcher(path.equals("/") ? "/index.html" : path);
+        if (file.matches()) {
+          sendFile(response, Routes.class.getResourceAsStream("page/" + file.group(1)), file.group(2));
+        } else {
+          send(response, 404, "not found");
+        }
+      }
+    }
+  }
+
+  private static void sendFile(HttpServerResponse response, @Nullable InputStream file, String kind) {
+    if (file == null) {
+      send(response, 404, "not found");
+      return;
+    }
+    try (file) {
+      response.putHeader("content-type", TYPES.get(kind) + "; charset=utf-8").end(Buffer.buffer(file.readAllBytes()));
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  static void send(HttpServerResponse response, int status, String text) {
+    response.setStatusCode(status).putHeader("content-type", TEXT).end(text + "\n");
+  }
+}
