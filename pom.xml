@@ -265,6 +265,11 @@
         <artifactId>HdrHistogram</artifactId>
         <version>2.2.2</version>
       </dependency>
+      <dependency>
+        <groupId>com.lmax</groupId>
+        <artifactId>disruptor</artifactId>
+        <version>4.0.0</version>
+      </dependency>
     </dependencies>
   </dependencyManagement>
 
@@ -375,16 +380,11 @@
               <goal>jar</goal>
             </goals>
             <configuration>
-              <legacyMode>true</legacyMode>
               <doclint>all,-missing</doclint>
               <detectOfflineLinks>false</detectOfflineLinks>
               <quiet>true</quiet>
               <show>protected</show>
-              <sourceFileIncludes>
-                <include>dev/caryatid/*/*.java</include>
-                <include>dev/caryatid/sdk/rest/*.java</include>
-                <include>dev/caryatid/process/spi/*.java</include>
-              </sourceFileIncludes>
+              <excludePackageNames>*.bridge.*,*.cli.*,*.mesh.*,*.p2p.*,*.codec,*.config,*.correlation,*.delivery,*.memory,*.routing,*.topic,*.watch</excludePackageNames>
               <additionalJOption>-J-XX:TieredStopAtLevel=1</additionalJOption>
             </configuration>
           </execution>

@@ -19,11 +19,7 @@
   <dependencies>
     <dependency>
       <groupId>dev.caryatid</groupId>
-      <artifactId>caryatid-process</artifactId>
-    </dependency>
-    <dependency>
-      <groupId>dev.caryatid</groupId>
-      <artifactId>caryatid-rabbitmq</artifactId>
+      <artifactId>caryatid-cli</artifactId>
     </dependency>
     <dependency>
       <groupId>dev.caryatid</groupId>
@@ -53,6 +49,10 @@
       <groupId>ch.qos.logback</groupId>
       <artifactId>logback-classic</artifactId>
       <scope>runtime</scope>
+    </dependency>
+    <dependency>
+      <groupId>com.lmax</groupId>
+      <artifactId>disruptor</artifactId>
     </dependency>
   </dependencies>
 

@@ -3,6 +3,7 @@
 # peer, one with a requirements.txt a Python peer, and one with a package.json a web page.
 #   peers.sh build FOLDER   leave its executable or virtual environment at target/peers/FOLDER,
 #                           or its page at FOLDER/target/site
+#   peers.sh release FOLDER build a Rust peer with optimisation, and print its executable
 #   peers.sh lint           run the formatter, linter and type checker over all that is not Java
 set -euo pipefail
 shopt -s nullglob
@@ -69,8 +70,19 @@ build() {
   fi
 }
 
+release() {
+  local program=$PWD/$1/target/${1##*/}
+  if [ ! -x "$program" ] || [ -n "$(find "$1/Cargo.toml" "$1/src" -newer "$program")" ]; then
+    prepare_rust "$1"
+    cargo build --release --manifest-path "$1/Cargo.toml"
+    mkdir -p "$1/target"
+    install "$CARGO_TARGET_DIR/release/${1##*/}" "$program"
+  fi
+  echo "$program"
+}
+
 lint() {
-  for manifest in */Cargo.toml; do
+  for manifest in */Cargo.toml ../benchmarks/*/Cargo.toml; do
     prepare_rust "${manifest%/*}"
     need "rustfmt: rustup component add rustfmt" cargo fmt --version
     need "Clippy: rustup component add clippy" cargo clippy --version
@@ -105,9 +117,10 @@ lint() {
 
 case ${1:-} in
   build) build "${2:?name the folder of a peer}" ;;
+  release) release "${2:?name the folder of a peer}" ;;
   lint) lint ;;
   *)
-    echo "usage: peers.sh build FOLDER | peers.sh lint" >&2
+    echo "usage: peers.sh build FOLDER | peers.sh release FOLDER | peers.sh lint" >&2
     exit 2
     ;;
 esac

@@ -6,8 +6,6 @@ import io.vertx.core.Vertx;
 import io.vertx.core.eventbus.DeliveryOptions;
 import io.vertx.core.eventbus.EventBus;
 import io.vertx.core.tracing.TracingPolicy;
-import java.util.concurrent.Semaphore;
-import java.util.concurrent.TimeUnit;
 import org.openjdk.jmh.annotations.Benchmark;
 import org.openjdk.jmh.annotations.Fork;
 import org.openjdk.jmh.annotations.Measurement;
@@ -30,31 +28,10 @@ public class PublishBenchmark {
   private static final String TOPIC = "bench.publish";
   private static final String MESSAGE = "hello";
 
-  /** Counts on the subscriber's thread, and signals each full batch. */
-  static final class Counter {
-    private final Semaphore batches = new Semaphore(0);
-
-    /** The count stands in the middle, on a cache line that no publisher reads. */
-    private final int[] padded = new int[64];
-
-    void add() {
-      if (++padded[32] == BATCH) {
-        padded[32] = 0;
-        batches.release();
-      }
-    }
-
-    void awaitBatch() throws InterruptedException {
-      if (!batches.tryAcquire(30, TimeUnit.SECONDS)) {
-        throw new IllegalStateException("messages went missing");
-      }
-    }
-  }
-
   /** A whole process with its defaults: routing, and a queue of 1,024 with back-pressure. */
   @State(Scope.Benchmark)
   public static class Ours {
-    final Counter counter = new Counter();
+    final Counter counter = new Counter(BATCH);
     final Caryatid process = Caryatid.builder().build().start();
     final MessageBus bus = process.bus();
 
@@ -73,7 +50,7 @@ public class PublishBenchmark {
   /** A local consumer, without tracing or copying. Its queue has no bound. */
   @State(Scope.Benchmark)
   public static class Peer {
-    final Counter counter = new Counter();
+    final Counter counter = new Counter(BATCH);
     final Vertx vertx = Vertx.vertx();
     final EventBus bus = vertx.eventBus();
     final DeliveryOptions options =

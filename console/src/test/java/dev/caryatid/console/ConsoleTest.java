@@ -108,7 +108,7 @@ class ConsoleTest {
         })
         .build().start();
 
-    String cause = "module store's " + kind + " of \"parsed\", which is busy at " + getClass().getName() + ".waitOnDisk(";
+    String cause = "module store's " + kind + " of \"parsed\", which is busy at ConsoleTest.java:";
     log.awaitLine("WARN", "module source waits to publish \"raw\" to module parser's subscriber", "the cause is " + cause);
     JsonNode waits = state().at("/process/waits");
     assertThat(waits.valueStream().map(wait -> wait.get("who").asString() + " on " + wait.get("on").asString()))

@@ -27,5 +27,5 @@ const COMPACT = new Intl.NumberFormat("en", { notation: "compact", maximumSignif
 
 /** @param {number} number */
 export function short(number) {
-  return COMPACT.format(number);
+  return Number.isInteger(number) && number < 10000 ? String(number) : COMPACT.format(number);
 }

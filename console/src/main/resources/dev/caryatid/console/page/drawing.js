@@ -28,7 +28,7 @@ function linesOf({ names }) {
     }
     lines =
       words.length > 0
-        ? [`${words.join(".")}.… (${names.length})`]
+        ? [`${names.length} × ${words.join(".")}…`]
         : [names[0], `and ${names.length - 1} more`];
   }
   return lines.map((line) => (line.length > MAX_NAME ? `${line.slice(0, MAX_NAME)}…` : line));

@@ -9,6 +9,7 @@ import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -69,7 +70,7 @@ public final class Stalls {
     String place = last.server == null ? "" : Arrays.stream(last.server.getStackTrace())
         .filter(frame -> !frame.getClassName().matches("(java|jdk|sun|dev\\.caryatid\\.process)\\..*"))
         .findFirst()
-        .map(frame -> " at %s.%s(%s:%d)".formatted(frame.getClassName(), frame.getMethodName(), frame.getFileName(), frame.getLineNumber()))
+        .map(frame -> " at " + Objects.requireNonNullElse(frame.getFileName(), frame.getClassName()) + ":" + frame.getLineNumber())
         .orElse("");
     return last.on + (last.on.needsTask() ? ", whose reader is not reading" : ", which is busy") + Topics.escape(place, MAX_FRAME);
   }

@@ -15,37 +15,37 @@ import java.util.concurrent.Semaphore;
  * Traffic on RabbitMQ's own client, with the bus's default window, prefetch and batch of
  * acknowledgements. It encodes nothing. Requests use direct reply-to, without confirms or timeouts.
  */
-final class BareTraffic implements Traffic {
+final class BareClient {
   private static final int WINDOW = 4096;
   private static final int PREFETCH = 1024;
   private static final int ACK_BATCH = PREFETCH / 4;
   private static final String EXCHANGE = "bench";
   private static final String REPLY_TO = "amq.rabbitmq.reply-to";
 
-  private final byte[] body = new byte[BODY_BYTES];
+  private final byte[] body = new byte[OverWire.BODY_BYTES];
   private final Semaphore window = new Semaphore(WINDOW);
   private final NavigableSet<Long> unconfirmed = new ConcurrentSkipListSet<>();
-  private final Connection sender;
-  private final Connection receiver;
+  private final Counter counter = new Counter(OverWire.BATCH);
+  private final Semaphore answered = new Semaphore(0);
   private final Channel messages;
   private final Channel requests;
   private long requestId;
 
-  BareTraffic(String url, Runnable onMessage, Runnable onReply) throws Exception {
+  BareClient(String url) throws Exception {
     var factory = new ConnectionFactory();
     factory.setUri(url);
-    sender = factory.newConnection();
-    receiver = factory.newConnection();
+    Connection sender = factory.newConnection();
+    Connection receiver = factory.newConnection();
 
     messages = sender.createChannel();
     messages.exchangeDeclare(EXCHANGE, "topic");
     messages.confirmSelect();
     // A refused message keeps its place in the window, which fails the flush.
     messages.addConfirmListener(this::confirmed, (tag, multiple) -> {});
-    consume(receiver.createChannel(), "bench.publish", (tag, delivery) -> onMessage.run());
+    consume(receiver.createChannel(), "bench.publish", (tag, delivery) -> counter.add());
 
     requests = sender.createChannel();
-    requests.basicConsume(REPLY_TO, true, (tag, delivery) -> onReply.run(), tag -> {});
+    requests.basicConsume(REPLY_TO, true, (tag, delivery) -> answered.release(), tag -> {});
     Channel handler = receiver.createChannel();
     consume(
         handler,
@@ -82,29 +82,45 @@ final class BareTraffic implements Traffic {
     window.release(count);
   }
 
-  @Override
-  public void publish() throws IOException, InterruptedException {
-    RabbitMqBenchmark.take(window, 1);
+  private void publish() throws IOException, InterruptedException {
+    Workload.take(window, 1);
     unconfirmed.add(messages.getNextPublishSeqNo());
     messages.basicPublish(EXCHANGE, "bench.publish", null, body);
   }
 
-  @Override
-  public void flush() throws InterruptedException {
-    RabbitMqBenchmark.take(window, WINDOW);
+  private void flush() throws InterruptedException {
+    Workload.take(window, WINDOW);
     window.release(WINDOW);
   }
 
-  @Override
-  public void request() throws IOException {
+  private void request() throws IOException {
     var properties =
         new BasicProperties.Builder().replyTo(REPLY_TO).correlationId(Long.toString(++requestId));
     requests.basicPublish(EXCHANGE, "bench.request", properties.build(), body);
   }
 
-  @Override
-  public void close() throws IOException {
-    sender.close();
-    receiver.close();
+  /** Publishes if no requests are to be in flight. */
+  Workload workload(int inFlight) {
+    return () -> inFlight == 0 ? publishBatch() : requestBatch(inFlight);
+  }
+
+  private int publishBatch() throws IOException, InterruptedException {
+    for (int i = 0; i < OverWire.BATCH; i++) {
+      publish();
+    }
+    flush();
+    counter.awaitBatch();
+    return OverWire.BATCH;
+  }
+
+  private int requestBatch(int inFlight) throws IOException, InterruptedException {
+    int total = inFlight * OverWire.requestsEach(inFlight);
+    answered.release(inFlight);
+    for (int i = 0; i < total; i++) {
+      Workload.take(answered, 1);
+      request();
+    }
+    Workload.take(answered, inFlight);
+    return total;
   }
 }

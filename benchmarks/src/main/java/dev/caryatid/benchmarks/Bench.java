@@ -1,0 +1,64 @@
+package dev.caryatid.benchmarks;
+
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.Callable;
+import java.util.stream.Stream;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine;
+
+/** Runs the rows, one at a time, and then takes the figures that have no peer. */
+@Command(name = "bin/bench", description = "Runs us and each peer on the same work.")
+public final class Bench implements Callable<Integer> {
+  @Option(names = "--quick", description = "Fewer and shorter rounds.")
+  boolean quick;
+
+  @Option(names = "--only", paramLabel = "NAME", split = ",", description = "These rows or figures alone.")
+  List<String> only = new ArrayList<>();
+
+  @Option(names = "--soak", paramLabel = "MINUTES", arity = "0..1", fallbackValue = "20", description = "Runs the soak instead.")
+  int soakMinutes;
+
+  @Option(names = "--help", usageHelp = true, description = "Prints this.")
+  boolean help;
+
+  private Bench() {}
+
+  /** Exits with 1 if a run failed or lost a message. A missed target is a result, not a failure. */
+  public static void main(String[] args) {
+    System.exit(new CommandLine(new Bench()).execute(args));
+  }
+
+  @Override
+  public Integer call() throws Exception {
+    if (soakMinutes > 0) {
+      return Jvm.run(List.of("-Xmx256m", "-XX:+ExitOnOutOfMemoryError"), Soak.class, Integer.toString(soakMinutes));
+    }
+    try (var rows = new Rows()) {
+      List<String> names = Stream.concat(rows.all().stream().map(Rows.Row::name), Figures.NAMES.stream()).distinct().toList();
+      if (!names.containsAll(only)) {
+        System.err.println("--only takes " + String.join(", ", names));
+        return 2;
+      }
+      var report = new Report();
+      for (Rows.Row row : rows.all()) {
+        if (isWanted(row.name())) {
+          report.add(row, Contest.run(row, quick ? Contest.QUICK : Contest.FULL));
+        }
+      }
+      report.write(Path.of("target"));
+      for (String figure : Figures.NAMES) {
+        if (isWanted(figure) && Jvm.run(Jvm.HEAP, Figures.class, figure, quick ? "2" : "10", rows.brokerUrl()) != 0) {
+          return 1;
+        }
+      }
+    }
+    return 0;
+  }
+
+  private boolean isWanted(String name) {
+    return only.isEmpty() || only.contains(name);
+  }
+}

@@ -1,0 +1,60 @@
+package dev.caryatid.benchmarks;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.io.BufferedReader;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.io.Writer;
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.TimeUnit;
+
+/**
+ * A program that prints one line when it is ready. Then, for each number of milliseconds that it
+ * reads, it works that long and prints its operations a second. It ends when its input does.
+ */
+final class Child implements Side {
+  
+  private final Process process;
+  private final BufferedReader answers;
+  private final Writer commands;
+
+  Child(List<String> command) throws IOException {
+    process = new ProcessBuilder(command).redirectError(ProcessBuilder.Redirect.INHERIT).start();
+    answers = process.inputReader(UTF_8);
+    commands = process.outputWriter(UTF_8);
+    answer();
+  }
+
+  static Child of(String... workload) throws IOException {
+    return new Child(Jvm.command(Workloads.class, workload));
+  }
+
+  @Override
+  public double rate(Duration round) throws IOException {
+    commands.write(round.toMillis() + "\n");
+    commands.flush();
+    return Double.parseDouble(answer());
+  }
+
+  private String answer() throws IOException {
+    String line = answers.readLine();
+    if (line == null) {
+      throw new IOException("a side of the benchmark failed");
+    }
+    return line;
+  }
+
+  @Override
+  public void close() {
+    try {
+      commands.close();
+      process.onExit().completeOnTimeout(process, 20, TimeUnit.SECONDS).join();
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    } finally {
+      process.destroyForcibly();
+    }
+  }
+}

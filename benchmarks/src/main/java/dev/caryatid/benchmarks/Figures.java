@@ -1,0 +1,92 @@
+package dev.caryatid.benchmarks;
+
+import com.sun.management.OperatingSystemMXBean;
+import com.sun.management.ThreadMXBean;
+import dev.caryatid.sdk.MessageBus;
+import java.lang.management.ManagementFactory;
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.Semaphore;
+import java.util.stream.IntStream;
+import org.slf4j.LoggerFactory;
+
+/** Takes one of the figures that have no peer, in a JVM of its own. */
+public final class Figures {
+  static final List<String> NAMES = List.of("latency", "memory", "idle", "mesh-members");
+
+  private Figures() {}
+
+  /** Its arguments are the figure's name, the seconds for each measurement, and a broker's URL. */
+  public static void main(String[] args) {
+    int status = 1;
+    try {
+      Duration time = Duration.ofSeconds(Long.parseLong(args[1]));
+      System.out.println();
+      switch (args[0]) {
+        case "latency" -> Latencies.print(time, args[2]);
+        case "memory" -> memory(time);
+        case "idle" -> idle(time, args[2]);
+        default -> MeshMembers.print(time);
+      }
+      status = 0;
+    } catch (Exception failure) {
+      LoggerFactory.getLogger(Figures.class).error("{} failed", args[0], failure);
+    } finally {
+      System.exit(status);
+    }
+  }
+
+  private static void memory(Duration time) throws Exception {
+    var threads = (ThreadMXBean) ManagementFactory.getThreadMXBean();
+    MessageBus bus = InMemory.start("");
+    Workload publishing = InMemory.publish(bus, 1, 1);
+    publishing.rate(time.dividedBy(4));
+    long before = threads.getTotalThreadAllocatedBytes();
+    long messages = 0;
+    for (int batch = 0; batch < 100; batch++) {
+      messages += publishing.step();
+    }
+    System.out.printf("Allocated for each publish: %s bytes%n", Report.digits((threads.getTotalThreadAllocatedBytes() - before) / (double) messages));
+
+    long heap = liveHeap();
+    var heard = new Semaphore(0);
+    IntStream.range(0, InMemory.CROWD).forEach(n -> bus.subscribe("idle." + n + ".*", String.class, (topic, message) -> heard.release()));
+    long unused = (liveHeap() - heap) / InMemory.CROWD;
+    IntStream.range(0, InMemory.CROWD).forEach(n -> bus.publish("idle." + n + ".x", ""));
+    Workload.take(heard, InMemory.CROWD);
+    Thread.sleep(time);
+    System.out.printf("Heap for each idle subscription: %d bytes, and %d once it has had a message%n", unused, (liveHeap() - heap) / InMemory.CROWD);
+  }
+
+  private static void idle(Duration time, String brokerUrl) throws Exception {
+    String mesh = OverWire.mesh();
+    Child other = Child.of("receiver", mesh);
+ try (other) {
+      MessageBus bus = InMemory.crowd(InMemory.start("""
+          message-router.route = [{pattern = 'bench.request', bus = 'external'}, {pattern = '#', bus = 'internal'}]
+          message-bus.internal.class = 'in-memory'
+          message-bus.broker = {class = 'rabbit-mq', url = '%s'}
+          module.rest-server.port = 0
+          module.console.port = 0
+          """.formatted(brokerUrl) + mesh));
+      bus.request("bench.request", "", String.class);
+      Thread.sleep(time);
+      System.out.printf("Idle with REST, the console, RabbitMQ, a mesh member and %d subscriptions: %s%% of a core%n", InMemory.CROWD, Report.digits(cpuPercent(time.multipliedBy(2))));
+      
+    }
+  }
+
+  @SuppressWarnings("SystemGc") // What survives a collection is the figure.
+  static long liveHeap() {
+    System.gc();
+    return ManagementFactory.getMemoryMXBean().getHeapMemoryUsage().getUsed();
+  }
+
+  /** Returns the share of one core that this JVM uses over the coming time. */
+  static double cpuPercent(Duration time) throws InterruptedException {
+    var system = (OperatingSystemMXBean) ManagementFactory.getOperatingSystemMXBean();
+    long before = system.getProcessCpuTime();
+    Thread.sleep(time);
+    return 100.0 * (double) (system.getProcessCpuTime() - before) / (double) time.toNanos();
+  }
+}

@@ -1,0 +1,58 @@
+package dev.caryatid.benchmarks;
+
+import dev.caryatid.sdk.Context;
+import java.time.Duration;
+import java.util.Collections;
+import java.util.concurrent.Callable;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
+import java.util.concurrent.Semaphore;
+import java.util.concurrent.TimeUnit;
+
+/** Work that one side repeats. */
+@FunctionalInterface
+interface Workload {
+  /** Does a batch, waits until all of it is counted at its receivers, and returns its size. */
+  int step() throws Exception;
+
+  /** Repeats the work for about so long, and returns the operations a second. */
+  default double rate(Duration round) throws Exception {
+    long start = System.nanoTime();
+    long operations = 0;
+    do {
+      operations += step();
+    } while (System.nanoTime() - start < round.toNanos());
+    return operations * 1e9 / (double) (System.nanoTime() - start);
+  }
+
+  /** Runs a task on so many threads at once, and waits for them all. */
+  static void together(ExecutorService threads, int count, Context.Task task) throws Exception {
+    Callable<Boolean> call = () -> {
+      task.run();
+      return true;
+    };
+    for (Future<Boolean> done : threads.invokeAll(Collections.nCopies(count, call))) {
+      done.get();
+    }
+  }
+
+  /** Keeps so many blocking calls in flight, each on a virtual thread as a module's would be. */
+  static Workload calls(int inFlight, int each, Context.Task call) {
+    ExecutorService threads = Executors.newVirtualThreadPerTaskExecutor();
+    return () -> {
+      together(threads, inFlight, () -> {
+        for (int i = 0; i < each; i++) {
+          call.run();
+        }
+      });
+      return inFlight * each;
+    };
+  }
+
+  static void take(Semaphore semaphore, int permits) throws InterruptedException {
+    if (!semaphore.tryAcquire(permits, 60, TimeUnit.SECONDS)) {
+      throw new IllegalStateException("messages, confirms or replies went missing");
+    }
+  }
+}

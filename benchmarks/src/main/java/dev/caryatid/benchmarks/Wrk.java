@@ -1,0 +1,33 @@
+package dev.caryatid.benchmarks;
+
+import dev.caryatid.fixtures.Programs;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+/** An HTTP server under wrk, with 64 connections. */
+final class Wrk implements Side {
+  private final int port = Programs.freePort();
+  private final Child server;
+
+  Wrk(String workload) throws IOException {
+    server = Child.of(workload, Integer.toString(port));
+  }
+
+  @Override
+  public double rate(Duration round) throws IOException, InterruptedException {
+    String seconds = Math.max(1, round.toSeconds()) + "s";
+    String output = Jvm.output("wrk", "-t1", "-c64", "-d" + seconds, "http://127.0.0.1:" + port + "/hello");
+    Matcher rate = Pattern.compile("Requests/sec: +([0-9.]+)").matcher(output);
+    if (output.contains("Non-2xx") || output.contains("Socket errors") || !rate.find()) {
+      throw new IOException("requests failed:\n" + output);
+    }
+    return Double.parseDouble(rate.group(1));
+  }
+
+  @Override
+  public void close() {
+    server.close();
+  }
+}
