@@ -9,6 +9,10 @@ class ChargerTest {
 
   @Test
   void givesTwoPercentAMinute() {
-    assertThat(process.bus().request("charger.reserve", new Charger.Reservation(20), Charger.Slot.class)).isEqualTo(new Charger.Slot(40));
+    assertThat(
+            process
+                .bus()
+                .request("charger.reserve", new Charger.Reservation(20), Charger.Slot.class))
+        .isEqualTo(new Charger.Slot(40));
   }
 }

@@ -7,7 +7,8 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
 class WorkerTest {
-  @RegisterExtension final TestProcess process = TestProcess.of("[module.worker]\nname = 'w'", Worker.class);
+  @RegisterExtension
+  final TestProcess process = TestProcess.of("[module.worker]\nname = 'w'", Worker.class);
 
   private RestResponse get(String path) {
     RestRequest request = RestRequest.of("GET", path);

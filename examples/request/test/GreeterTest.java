@@ -7,16 +7,19 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
 class GreeterTest {
-  @RegisterExtension final TestProcess process = TestProcess.of("[module.greeter]\ngreeting = 'Hi'", Greeter.class);
+  @RegisterExtension
+  final TestProcess process = TestProcess.of("[module.greeter]\ngreeting = 'Hi'", Greeter.class);
 
   @Test
   void greetsByName() {
-    assertThat(process.bus().request("greet", new Greeter.Hello("Ada"), String.class)).isEqualTo("Hi, Ada!");
+    assertThat(process.bus().request("greet", new Greeter.Hello("Ada"), String.class))
+        .isEqualTo("Hi, Ada!");
   }
 
   @Test
   void refusesABlankName() {
     assertThatThrownBy(() -> process.bus().request("greet", new Greeter.Hello(" "), String.class))
-        .isInstanceOf(HandlerFailedException.class).hasMessageContaining("a name is needed");
+        .isInstanceOf(HandlerFailedException.class)
+        .hasMessageContaining("a name is needed");
   }
 }

@@ -4,7 +4,9 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
 class VisitorTest {
-  @RegisterExtension final TestProcess process = TestProcess.of("[module.visitor]\nnames = ['Ada', 'Grace']", Visitor.class);
+  @RegisterExtension
+  final TestProcess process =
+      TestProcess.of("[module.visitor]\nnames = ['Ada', 'Grace']", Visitor.class);
 
   @Test
   void asksOnceForEachName() {

@@ -12,6 +12,7 @@ class HelloTest {
   @Test
   void answersWithoutAWebServer() {
     RestRequest request = RestRequest.of("GET", "/hello/Ada");
-    assertThat(process.bus().request(request.topic("rest"), request, RestResponse.class).body()).isEqualTo("Hello, Ada!");
+    assertThat(process.bus().request(request.topic("rest"), request, RestResponse.class).body())
+        .isEqualTo("Hello, Ada!");
   }
 }

@@ -7,7 +7,9 @@ import org.junit.jupiter.api.extension.RegisterExtension;
 import tools.jackson.databind.JsonNode;
 
 class PublisherTest {
-  @RegisterExtension final TestProcess process = TestProcess.of("[module.publisher]\ntopic = 'sample.test'\ncount = 2", Publisher.class);
+  @RegisterExtension
+  final TestProcess process =
+      TestProcess.of("[module.publisher]\ntopic = 'sample.test'\ncount = 2", Publisher.class);
 
   @Test
   void publishesAsManyAsItsConfigSays() {

@@ -13,6 +13,9 @@ module dev.caryatid.console {
 
   opens dev.caryatid.console;
 
-  provides dev.caryatid.sdk.CaryatidModule with dev.caryatid.console.Console;
-  provides dev.caryatid.process.spi.ServiceProvider with dev.caryatid.console.TracingProvider, dev.caryatid.console.MonitorProvider;
+  provides dev.caryatid.sdk.CaryatidModule with
+      dev.caryatid.console.Console;
+  provides dev.caryatid.process.spi.ServiceProvider with
+      dev.caryatid.console.TracingProvider,
+      dev.caryatid.console.MonitorProvider;
 }

@@ -7,7 +7,12 @@ import dev.caryatid.modules.Spy;
 module dev.caryatid.modules {
   requires dev.caryatid.process;
 
-  opens dev.caryatid.modules to dev.caryatid.process;
+  opens dev.caryatid.modules to
+      dev.caryatid.process;
 
-  provides dev.caryatid.sdk.CaryatidModule with Clock, Spy, Recorder, Playback;
+  provides dev.caryatid.sdk.CaryatidModule with
+      Clock,
+      Spy,
+      Recorder,
+      Playback;
 }

@@ -17,5 +17,6 @@ module dev.caryatid.p2p {
   requires tools.jackson.dataformat.cbor;
 
   exports dev.caryatid.p2p;
- exports dev.caryatid.p2p.host to dev.caryatid.mesh;
+  exports dev.caryatid.p2p.host to
+      dev.caryatid.mesh;
 }

@@ -12,9 +12,17 @@ module dev.caryatid.process {
 
   exports dev.caryatid.process;
   exports dev.caryatid.process.spi;
-  exports dev.caryatid.process.codec to dev.caryatid.bridge, dev.caryatid.console, dev.caryatid.modules;
- exports dev.caryatid.process.watch to dev.caryatid.console;
-  exports dev.caryatid.process.topic to dev.caryatid.bridge, dev.caryatid.console, dev.caryatid.mesh, dev.caryatid.modules,
+  exports dev.caryatid.process.codec to
+      dev.caryatid.bridge,
+      dev.caryatid.console,
+      dev.caryatid.modules;
+  exports dev.caryatid.process.watch to
+      dev.caryatid.console;
+  exports dev.caryatid.process.topic to
+      dev.caryatid.bridge,
+      dev.caryatid.console,
+      dev.caryatid.mesh,
+      dev.caryatid.modules,
       dev.caryatid.rabbitmq;
 
   uses dev.caryatid.sdk.CaryatidModule;

@@ -18,10 +18,26 @@ public final class BareHttp {
   /** One core is left to the client, which Vert.x is faster for. */
   static Vertx serve(int port) {
     int loops = Math.max(1, Runtime.getRuntime().availableProcessors() - 1);
-    Vertx vertx = Vertx.vertx(new VertxOptions().setEventLoopPoolSize(loops).setFileSystemOptions(new FileSystemOptions().setClassPathResolvingEnabled(false)));
-    vertx.deployVerticle(() -> context -> vertx.createHttpServer(new HttpServerOptions().setHttp2ClearTextEnabled(false))
-        .requestHandler(request -> request.response().putHeader("content-type", "text/plain; charset=utf-8").end(Hello.GREETING))
-        .listen(port, "127.0.0.1"), new DeploymentOptions().setInstances(loops)).await();
+    Vertx vertx =
+        Vertx.vertx(
+            new VertxOptions()
+                .setEventLoopPoolSize(loops)
+                .setFileSystemOptions(new FileSystemOptions().setClassPathResolvingEnabled(false)));
+    vertx
+        .deployVerticle(
+            () ->
+                context ->
+                    vertx
+                        .createHttpServer(new HttpServerOptions().setHttp2ClearTextEnabled(false))
+                        .requestHandler(
+                            request ->
+                                request
+                                    .response()
+                                    .putHeader("content-type", "text/plain; charset=utf-8")
+                                    .end(Hello.GREETING))
+                        .listen(port, "127.0.0.1"),
+            new DeploymentOptions().setInstances(loops))
+        .await();
     return vertx;
   }
 }

@@ -5,9 +5,9 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.Callable;
 import java.util.stream.Stream;
+import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
-import picocli.CommandLine;
 
 /** Runs the rows, one at a time, and then takes the figures that have no peer. */
 @Command(name = "bin/bench", description = "Runs us and each peer on the same work.")
@@ -15,10 +15,19 @@ public final class Bench implements Callable<Integer> {
   @Option(names = "--quick", description = "Fewer and shorter rounds.")
   boolean quick;
 
-  @Option(names = "--only", paramLabel = "NAME", split = ",", description = "These rows or figures alone.")
+  @Option(
+      names = "--only",
+      paramLabel = "NAME",
+      split = ",",
+      description = "These rows or figures alone.")
   List<String> only = new ArrayList<>();
 
-  @Option(names = "--soak", paramLabel = "MINUTES", arity = "0..1", fallbackValue = "20", description = "Runs the soak instead.")
+  @Option(
+      names = "--soak",
+      paramLabel = "MINUTES",
+      arity = "0..1",
+      fallbackValue = "20",
+      description = "Runs the soak instead.")
   int soakMinutes;
 
   @Option(names = "--help", usageHelp = true, description = "Prints this.")
@@ -34,10 +43,16 @@ public final class Bench implements Callable<Integer> {
   @Override
   public Integer call() throws Exception {
     if (soakMinutes > 0) {
-      return Jvm.run(List.of("-Xmx256m", "-XX:+ExitOnOutOfMemoryError"), Soak.class, Integer.toString(soakMinutes));
+      return Jvm.run(
+          List.of("-Xmx256m", "-XX:+ExitOnOutOfMemoryError"),
+          Soak.class,
+          Integer.toString(soakMinutes));
     }
     try (var rows = new Rows()) {
-      List<String> names = Stream.concat(rows.all().stream().map(Rows.Row::name), Figures.NAMES.stream()).distinct().toList();
+      List<String> names =
+          Stream.concat(rows.all().stream().map(Rows.Row::name), Figures.NAMES.stream())
+              .distinct()
+              .toList();
       if (!names.containsAll(only)) {
         System.err.println("--only takes " + String.join(", ", names));
         return 2;
@@ -50,7 +65,9 @@ public final class Bench implements Callable<Integer> {
       }
       report.write(Path.of("target"));
       for (String figure : Figures.NAMES) {
-        if (isWanted(figure) && Jvm.run(Jvm.HEAP, Figures.class, figure, quick ? "2" : "10", rows.brokerUrl()) != 0) {
+        if (isWanted(figure)
+            && Jvm.run(Jvm.HEAP, Figures.class, figure, quick ? "2" : "10", rows.brokerUrl())
+                != 0) {
           return 1;
         }
       }

@@ -15,7 +15,7 @@ import java.util.concurrent.TimeUnit;
  * reads, it works that long and prints its operations a second. It ends when its input does.
  */
 final class Child implements Side {
-  
+
   private final Process process;
   private final BufferedReader answers;
   private final Writer commands;

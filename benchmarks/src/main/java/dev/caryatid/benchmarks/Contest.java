@@ -20,7 +20,9 @@ final class Contest {
 
     /** Returns half the range of the middle half, as a share of the median. */
     double spread() {
-      return (sorted.get(sorted.size() - 1 - sorted.size() / 4) - sorted.get(sorted.size() / 4)) / 2 / median();
+      return (sorted.get(sorted.size() - 1 - sorted.size() / 4) - sorted.get(sorted.size() / 4))
+          / 2
+          / median();
     }
   }
 
@@ -35,9 +37,11 @@ final class Contest {
   static Result run(Rows.Row row, Effort effort) throws Exception {
     List<Double> ours = new ArrayList<>();
     List<Double> peer = new ArrayList<>();
-    Duration warmUp = Duration.ofMillis((long) (1000 * row.warmUpSeconds() * effort.warmUpShare / 2));
+    Duration warmUp =
+        Duration.ofMillis((long) (1000 * row.warmUpSeconds() * effort.warmUpShare / 2));
     for (int fork = 0; fork < effort.forks; fork++) {
-      try (Side us = row.ours().call(); Side them = row.peer().call()) {
+      try (Side us = row.ours().call();
+          Side them = row.peer().call()) {
         for (Side side : List.of(us, them, us, them)) {
           side.rate(warmUp);
         }
@@ -47,6 +51,7 @@ final class Contest {
         }
       }
     }
-    return new Result(new Rates(ours.stream().sorted().toList()), new Rates(peer.stream().sorted().toList()));
+    return new Result(
+        new Rates(ours.stream().sorted().toList()), new Rates(peer.stream().sorted().toList()));
   }
 }

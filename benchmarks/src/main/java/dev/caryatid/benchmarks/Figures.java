@@ -46,33 +46,47 @@ public final class Figures {
     for (int batch = 0; batch < 100; batch++) {
       messages += publishing.step();
     }
-    System.out.printf("Allocated for each publish: %s bytes%n", Report.digits((threads.getTotalThreadAllocatedBytes() - before) / (double) messages));
+    System.out.printf(
+        "Allocated for each publish: %s bytes%n",
+        Report.digits((threads.getTotalThreadAllocatedBytes() - before) / (double) messages));
 
     long heap = liveHeap();
     var heard = new Semaphore(0);
-    IntStream.range(0, InMemory.CROWD).forEach(n -> bus.subscribe("idle." + n + ".*", String.class, (topic, message) -> heard.release()));
+    IntStream.range(0, InMemory.CROWD)
+        .forEach(
+            n ->
+                bus.subscribe(
+                    "idle." + n + ".*", String.class, (topic, message) -> heard.release()));
     long unused = (liveHeap() - heap) / InMemory.CROWD;
     IntStream.range(0, InMemory.CROWD).forEach(n -> bus.publish("idle." + n + ".x", ""));
     Workload.take(heard, InMemory.CROWD);
     Thread.sleep(time);
-    System.out.printf("Heap for each idle subscription: %d bytes, and %d once it has had a message%n", unused, (liveHeap() - heap) / InMemory.CROWD);
+    System.out.printf(
+        "Heap for each idle subscription: %d bytes, and %d once it has had a message%n",
+        unused, (liveHeap() - heap) / InMemory.CROWD);
   }
 
   private static void idle(Duration time, String brokerUrl) throws Exception {
     String mesh = OverWire.mesh();
     Child other = Child.of("receiver", mesh);
- try (other) {
-      MessageBus bus = InMemory.crowd(InMemory.start("""
+    try (other) {
+      MessageBus bus =
+          InMemory.crowd(
+              InMemory.start(
+                  """
           message-router.route = [{pattern = 'bench.request', bus = 'external'}, {pattern = '#', bus = 'internal'}]
           message-bus.internal.class = 'in-memory'
           message-bus.broker = {class = 'rabbit-mq', url = '%s'}
           module.rest-server.port = 0
           module.console.port = 0
-          """.formatted(brokerUrl) + mesh));
+          """
+                          .formatted(brokerUrl)
+                      + mesh));
       bus.request("bench.request", "", String.class);
       Thread.sleep(time);
-      System.out.printf("Idle with REST, the console, RabbitMQ, a mesh member and %d subscriptions: %s%% of a core%n", InMemory.CROWD, Report.digits(cpuPercent(time.multipliedBy(2))));
-      
+      System.out.printf(
+          "Idle with REST, the console, RabbitMQ, a mesh member and %d subscriptions: %s%% of a core%n",
+          InMemory.CROWD, Report.digits(cpuPercent(time.multipliedBy(2))));
     }
   }
 

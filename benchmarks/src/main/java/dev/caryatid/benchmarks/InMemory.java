@@ -27,29 +27,38 @@ final class InMemory {
   static MessageBus crowd(MessageBus bus) {
     List<String> shapes = List.of("other.%d.*", "bench.%d.#", "*.publish.x%d", "bench.*.x%d.#");
     for (int n = 0; n < CROWD; n++) {
-      bus.subscribe(shapes.get(n % shapes.size()).formatted(n), String.class, (topic, message) -> {});
+      bus.subscribe(
+          shapes.get(n % shapes.size()).formatted(n), String.class, (topic, message) -> {});
     }
     return bus;
   }
 
   static Workload publish(MessageBus bus, int publishers, int subscribers) {
     List<Counter> counters = Stream.generate(() -> count(bus)).limit(subscribers).toList();
-    return batches(Executors.newVirtualThreadPerTaskExecutor(), publishers, counters, () -> {
-      for (int i = BATCH / publishers; i > 0; i--) {
-        bus.publish(TOPIC, MESSAGE);
-      }
-    });
+    return batches(
+        Executors.newVirtualThreadPerTaskExecutor(),
+        publishers,
+        counters,
+        () -> {
+          for (int i = BATCH / publishers; i > 0; i--) {
+            bus.publish(TOPIC, MESSAGE);
+          }
+        });
   }
 
   /** Making each topic's text is part of the work. */
   static Workload freshTopics(MessageBus bus) {
     var next = new AtomicLong();
-    return batches(Executors.newVirtualThreadPerTaskExecutor(), 1, List.of(count(bus)), () -> {
-      long first = next.getAndAdd(BATCH);
-      for (int i = 0; i < BATCH; i++) {
-        bus.publish("bench.publish." + (first + i), MESSAGE);
-      }
-    });
+    return batches(
+        Executors.newVirtualThreadPerTaskExecutor(),
+        1,
+        List.of(count(bus)),
+        () -> {
+          long first = next.getAndAdd(BATCH);
+          for (int i = 0; i < BATCH; i++) {
+            bus.publish("bench.publish." + (first + i), MESSAGE);
+          }
+        });
   }
 
   private static Counter count(MessageBus bus) {
@@ -59,7 +68,8 @@ final class InMemory {
   }
 
   /** Has each publisher send its share of a batch, and waits until each counter has it all. */
-  static Workload batches(ExecutorService threads, int publishers, List<Counter> counters, Context.Task share) {
+  static Workload batches(
+      ExecutorService threads, int publishers, List<Counter> counters, Context.Task share) {
     return () -> {
       Workload.together(threads, publishers, share);
       for (Counter counter : counters) {
@@ -71,6 +81,7 @@ final class InMemory {
 
   static Workload request(MessageBus bus, int inFlight) {
     bus.handle(TOPIC, String.class, (topic, message) -> message);
-    return Workload.calls(inFlight, 12_800 / inFlight, () -> bus.request(TOPIC, MESSAGE, String.class));
+    return Workload.calls(
+        inFlight, 12_800 / inFlight, () -> bus.request(TOPIC, MESSAGE, String.class));
   }
 }

@@ -24,13 +24,15 @@ import java.util.stream.Stream;
 
 /** The work of {@link InMemory}, on Vert.x's event bus and on the Disruptor. */
 final class InMemoryPeers {
-  private static final DeliveryOptions LOCAL = new DeliveryOptions().setLocalOnly(true).setTracingPolicy(TracingPolicy.IGNORE);
+  private static final DeliveryOptions LOCAL =
+      new DeliveryOptions().setLocalOnly(true).setTracingPolicy(TracingPolicy.IGNORE);
   private static final int REQUESTS = 12_800;
 
   private InMemoryPeers() {}
 
   private static Vertx vertx() {
-    return Vertx.vertx(new VertxOptions().setEventLoopPoolSize(Runtime.getRuntime().availableProcessors()));
+    return Vertx.vertx(
+        new VertxOptions().setEventLoopPoolSize(Runtime.getRuntime().availableProcessors()));
   }
 
   /** Vert.x has no bounded queue, so its publishers never wait within a batch. */
@@ -39,25 +41,42 @@ final class InMemoryPeers {
     EventBus bus = vertx.eventBus();
     List<Counter> counters = Stream.generate(() -> new Counter(BATCH)).limit(subscribers).toList();
     for (Counter counter : counters) {
-      vertx.deployVerticle(context -> bus.localConsumer(TOPIC, message -> counter.add()).completion()).await();
+      vertx
+          .deployVerticle(
+              context -> bus.localConsumer(TOPIC, message -> counter.add()).completion())
+          .await();
     }
-    return InMemory.batches(Executors.newFixedThreadPool(publishers), publishers, counters, () -> {
-      for (int i = BATCH / publishers; i > 0; i--) {
-        bus.publish(TOPIC, MESSAGE, LOCAL);
-      }
-    });
+    return InMemory.batches(
+        Executors.newFixedThreadPool(publishers),
+        publishers,
+        counters,
+        () -> {
+          for (int i = BATCH / publishers; i > 0; i--) {
+            bus.publish(TOPIC, MESSAGE, LOCAL);
+          }
+        });
   }
 
   /** The caller and the handler are verticles, which Vert.x puts on two event loops. */
   static Workload vertxRequest(int inFlight) {
     Vertx vertx = vertx();
     EventBus bus = vertx.eventBus();
-    vertx.deployVerticle(context -> bus.localConsumer(TOPIC, message -> message.reply(message.body(), LOCAL)).completion()).await();
+    vertx
+        .deployVerticle(
+            context ->
+                bus.localConsumer(TOPIC, message -> message.reply(message.body(), LOCAL))
+                    .completion())
+        .await();
     var caller = new CompletableFuture<Context>();
     vertx.deployVerticle(context -> Future.succeededFuture(caller.complete(context))).await();
     var done = new Semaphore(0);
     return () -> {
-      caller.join().runOnContext(none -> IntStream.range(0, inFlight).forEach(chain -> ask(bus, REQUESTS / inFlight, done)));
+      caller
+          .join()
+          .runOnContext(
+              none ->
+                  IntStream.range(0, inFlight)
+                      .forEach(chain -> ask(bus, REQUESTS / inFlight, done)));
       Workload.take(done, inFlight);
       return REQUESTS;
     };
@@ -73,16 +92,26 @@ final class InMemoryPeers {
 
   static Workload disruptor() {
     var counter = new Counter(BATCH);
-    var disruptor = new Disruptor<>(() -> new String[2], 1024, Thread.ofPlatform().daemon().factory(), ProducerType.MULTI, new BlockingWaitStrategy());
+    var disruptor =
+        new Disruptor<>(
+            () -> new String[2],
+            1024,
+            Thread.ofPlatform().daemon().factory(),
+            ProducerType.MULTI,
+            new BlockingWaitStrategy());
     disruptor.handleEventsWith((slot, sequence, endOfBatch) -> counter.add());
     RingBuffer<String[]> ring = disruptor.start();
-    return InMemory.batches(Executors.newFixedThreadPool(1), 1, List.of(counter), () -> {
-      for (int i = 0; i < BATCH; i++) {
-        long sequence = ring.next();
-        ring.get(sequence)[0] = TOPIC;
-        ring.get(sequence)[1] = MESSAGE;
-        ring.publish(sequence);
-      }
-    });
+    return InMemory.batches(
+        Executors.newFixedThreadPool(1),
+        1,
+        List.of(counter),
+        () -> {
+          for (int i = 0; i < BATCH; i++) {
+            long sequence = ring.next();
+            ring.get(sequence)[0] = TOPIC;
+            ring.get(sequence)[1] = MESSAGE;
+            ring.publish(sequence);
+          }
+        });
   }
 }

@@ -11,8 +11,8 @@ import org.HdrHistogram.ConcurrentHistogram;
 import org.HdrHistogram.Histogram;
 
 /**
- * Latency at half the peak rate. Work is sent on a fixed schedule and timed from when it was due, so
- * a stall counts against everything that it delayed: there is no coordinated omission.
+ * Latency at half the peak rate. Work is sent on a fixed schedule and timed from when it was due,
+ * so a stall counts against everything that it delayed: there is no coordinated omission.
  */
 final class Latencies {
   /** Reading the clock costs as much as a message, so only one in this many is timed. */
@@ -23,7 +23,8 @@ final class Latencies {
   private Latencies() {}
 
   static void print(Duration time, String brokerUrl) throws Exception {
-    System.out.println("| Work | Rate, a second | p50, µs | p99, µs | p99.9, µs |\n|---|---|---|---|---|");
+    System.out.println(
+        "| Work | Rate, a second | p50, µs | p99, µs | p99.9, µs |\n|---|---|---|---|---|");
     MessageBus memory = InMemory.start("");
     publishes(memory, peak(InMemory.publish(memory, 1, 1), time) / 2, time);
     requests("Request in memory", new OverWire(OverWire.receiver("")), time);
@@ -39,17 +40,22 @@ final class Latencies {
   private static void publishes(MessageBus bus, double rate, Duration time) throws Exception {
     var latencies = new Histogram(3);
     var done = new Semaphore(0);
-    bus.subscribe("paced", Object.class, (topic, message) -> {
-      if (message instanceof Long due) {
-        latencies.recordValue(System.nanoTime() - due);
-      } else if (message instanceof Boolean) {
-        done.release();
-      }
-    });
+    bus.subscribe(
+        "paced",
+        Object.class,
+        (topic, message) -> {
+          if (message instanceof Long due) {
+            latencies.recordValue(System.nanoTime() - due);
+          } else if (message instanceof Boolean) {
+            done.release();
+          }
+        });
     for (Duration length : List.of(time.dividedBy(4), time)) {
       latencies.reset();
       long start = System.nanoTime();
-      for (long sent = 0, due = start; due - start < length.toNanos(); sent += SAMPLED, due = start + (long) ((double) sent * 1e9 / rate)) {
+      for (long sent = 0, due = start;
+          due - start < length.toNanos();
+          sent += SAMPLED, due = start + (long) ((double) sent * 1e9 / rate)) {
         while (System.nanoTime() - due < 0) {
           Thread.onSpinWait();
         }
@@ -78,10 +84,15 @@ final class Latencies {
         }
         Workload.take(room, 1);
         // A failure keeps its place, which fails the run.
-        var unused = traffic.bus().requestAsync("bench.request", OverWire.MESSAGE, String.class).thenRun(() -> {
-          latencies.recordValue(System.nanoTime() - due);
-          room.release();
-        });
+        var unused =
+            traffic
+                .bus()
+                .requestAsync("bench.request", OverWire.MESSAGE, String.class)
+                .thenRun(
+                    () -> {
+                      latencies.recordValue(System.nanoTime() - due);
+                      room.release();
+                    });
       }
       Workload.take(room, MAX_IN_FLIGHT);
       room.release(MAX_IN_FLIGHT);
@@ -90,7 +101,10 @@ final class Latencies {
   }
 
   private static void print(String work, double rate, Histogram latencies) {
-    System.out.println(DoubleStream.of(50, 99, 99.9).mapToObj(at -> Report.digits((double) latencies.getValueAtPercentile(at) / 1e3))
-        .collect(Collectors.joining(" | ", "| " + work + " | " + Report.rate(rate) + " | ", " |")));
+    System.out.println(
+        DoubleStream.of(50, 99, 99.9)
+            .mapToObj(at -> Report.digits((double) latencies.getValueAtPercentile(at) / 1e3))
+            .collect(
+                Collectors.joining(" | ", "| " + work + " | " + Report.rate(rate) + " | ", " |")));
   }
 }

@@ -20,7 +20,8 @@ final class MeshMembers {
   private MeshMembers() {}
 
   static void print(Duration time) throws Exception {
-    System.out.println("| Members | All converge | One more is ready | A publish to all | Idle CPU, each | Heap, each |\n|---|---|---|---|---|---|");
+    System.out.println(
+        "| Members | All converge | One more is ready | A publish to all | Idle CPU, each | Heap, each |\n|---|---|---|---|---|---|");
     measure(3, Duration.ofMillis(1));
     for (int members : List.of(5, 50)) {
       System.out.println(measure(members, time));
@@ -32,15 +33,18 @@ final class MeshMembers {
     String config = "message-correlator.timeout = 60\n" + OverWire.mesh();
     List<Caryatid> members = new CopyOnWriteArrayList<>();
     var heard = new Semaphore(0);
-    Callable<Boolean> join = () -> {
-      Caryatid member = Caryatid.builder().configText(config).build().start();
-      member.bus().subscribe("all", String.class, (topic, message) -> heard.release());
-      return members.add(member);
-    };
+    Callable<Boolean> join =
+        () -> {
+          Caryatid member = Caryatid.builder().configText(config).build().start();
+          member.bus().subscribe("all", String.class, (topic, message) -> heard.release());
+          return members.add(member);
+        };
     long heap = Figures.liveHeap();
     long start = System.nanoTime();
     try (ExecutorService threads = Executors.newFixedThreadPool(4)) {
-      for (Future<Boolean> joined : threads.invokeAll(Collections.nCopies(count, join), PATIENCE.toSeconds(), TimeUnit.SECONDS)) {
+      for (Future<Boolean> joined :
+          threads.invokeAll(
+              Collections.nCopies(count, join), PATIENCE.toSeconds(), TimeUnit.SECONDS)) {
         joined.get();
       }
     }
@@ -48,10 +52,17 @@ final class MeshMembers {
     Workload.take(heard, count * count);
     double converged = (double) (System.nanoTime() - start) / 1e9;
 
-    double rate = Workload.calls(1, 1, () -> {
-      IntStream.range(0, 1000).forEach(n -> members.getFirst().bus().publish("all", OverWire.MESSAGE));
-      Workload.take(heard, 1000 * count);
-    }).rate(time) * 1000;
+    double rate =
+        Workload.calls(
+                    1,
+                    1,
+                    () -> {
+                      IntStream.range(0, 1000)
+                          .forEach(n -> members.getFirst().bus().publish("all", OverWire.MESSAGE));
+                      Workload.take(heard, 1000 * count);
+                    })
+                .rate(time)
+            * 1000;
     Thread.sleep(time.dividedBy(2));
     double cpu = Figures.cpuPercent(time) / count;
     double megabytes = (double) (Figures.liveHeap() - heap) / 1e6 / count;
@@ -60,6 +71,13 @@ final class MeshMembers {
     join.call();
     double ready = (double) (System.nanoTime() - start) / 1e9;
     members.parallelStream().forEach(Caryatid::close);
-    return "| %d | %s s | %s s | %s a second | %s%% | %s MB |".formatted(count, Report.digits(converged), Report.digits(ready), Report.rate(rate), Report.digits(cpu), Report.digits(megabytes));
+    return "| %d | %s s | %s s | %s a second | %s%% | %s MB |"
+        .formatted(
+            count,
+            Report.digits(converged),
+            Report.digits(ready),
+            Report.rate(rate),
+            Report.digits(cpu),
+            Report.digits(megabytes));
   }
 }

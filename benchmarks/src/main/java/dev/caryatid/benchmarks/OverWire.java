@@ -16,11 +16,13 @@ record OverWire(MessageBus bus) {
   static final String MESSAGE = "x".repeat(BODY_BYTES - 2);
 
   static String rabbitMq(String url) {
-    return "[message-bus.external]\nclass = 'rabbit-mq'\nurl = '%s'\nexchange = '%s'".formatted(url, UUID.randomUUID());
+    return "[message-bus.external]\nclass = 'rabbit-mq'\nurl = '%s'\nexchange = '%s'"
+        .formatted(url, UUID.randomUUID());
   }
 
   static String mesh() {
-    return "[mesh]\nbootstrap = '%s'\n[message-bus.external]\nclass = 'mesh'".formatted(Node.builder().start().addresses().getFirst());
+    return "[mesh]\nbootstrap = '%s'\n[message-bus.external]\nclass = 'mesh'"
+        .formatted(Node.builder().start().addresses().getFirst());
   }
 
   /** Runs the receiver in this JVM too, as the bare client's is. */
@@ -41,25 +43,39 @@ record OverWire(MessageBus bus) {
     var counter = new Counter(BATCH);
     bus.subscribe("bench.publish", String.class, (topic, message) -> counter.add());
     bus.handle("bench.request", String.class, (topic, message) -> message);
-    bus.handle("bench.counted", String.class, (topic, message) -> {
-      counter.awaitBatch();
-      return message;
-    });
+    bus.handle(
+        "bench.counted",
+        String.class,
+        (topic, message) -> {
+          counter.awaitBatch();
+          return message;
+        });
     return bus;
   }
 
   /** Publishes if no requests are to be in flight. */
   Workload workload(int inFlight) {
     if (inFlight > 0) {
-      return Workload.calls(inFlight, requestsEach(inFlight), () -> bus.request("bench.request", MESSAGE, String.class));
+      return Workload.calls(
+          inFlight,
+          requestsEach(inFlight),
+          () -> bus.request("bench.request", MESSAGE, String.class));
     }
-    Workload batch = Workload.calls(1, 1, () -> {
-      for (int i = 0; i < BATCH; i++) {
-        bus.publish("bench.publish", MESSAGE);
-      }
-      bus.flush();
-      bus.request("bench.counted", "", String.class, BusOptions.defaults().timeout(Duration.ofMinutes(1)));
-    });
+    Workload batch =
+        Workload.calls(
+            1,
+            1,
+            () -> {
+              for (int i = 0; i < BATCH; i++) {
+                bus.publish("bench.publish", MESSAGE);
+              }
+              bus.flush();
+              bus.request(
+                  "bench.counted",
+                  "",
+                  String.class,
+                  BusOptions.defaults().timeout(Duration.ofMinutes(1)));
+            });
     return () -> batch.step() * BATCH;
   }
 

@@ -21,7 +21,10 @@ final class PeerToPeer {
     Node server = Node.builder().start();
     server.requests().handle(TopicFilter.topic("echo"), (sender, topic, body) -> body);
     Node client = Node.builder().bootstrap(server.addresses().getFirst()).start();
-    return Workload.calls(inFlight, OverWire.requestsEach(inFlight), () -> check(client.requests().send(server.id(), "echo", BODY)));
+    return Workload.calls(
+        inFlight,
+        OverWire.requestsEach(inFlight),
+        () -> check(client.requests().send(server.id(), "echo", BODY)));
   }
 
   /** One get at a time, from each node in turn. */
@@ -34,10 +37,18 @@ final class PeerToPeer {
       nodes.get(n % NODES).dht().putRecord("bench", Integer.toString(n), BODY);
     }
     var turn = new AtomicInteger();
-    return Workload.calls(1, 10, () -> {
-      int n = turn.incrementAndGet();
-      check(nodes.get(n % NODES).dht().getRecord("bench", Integer.toString(n / 3 % RECORDS)).orElseThrow());
-    });
+    return Workload.calls(
+        1,
+        10,
+        () -> {
+          int n = turn.incrementAndGet();
+          check(
+              nodes
+                  .get(n % NODES)
+                  .dht()
+                  .getRecord("bench", Integer.toString(n / 3 % RECORDS))
+                  .orElseThrow());
+        });
   }
 
   private static void check(byte[] received) {

@@ -23,29 +23,50 @@ final class Report {
   void add(Rows.Row row, Contest.Result result) {
     if (!headed) {
       headed = true;
-      System.out.println("| Row | Ours, a second | Peer, a second | Ratio | Target |\n|---|---|---|---|---|");
+      System.out.println(
+          "| Row | Ours, a second | Peer, a second | Ratio | Target |\n|---|---|---|---|---|");
     }
-    System.out.printf("| %s | %s | %s | %s | %s |%n", row.name() + (row.detail().isEmpty() ? "" : ", " + row.detail()),
-        rate(result.ours()), rate(result.peer()), digits(result.ratio()),
-        row.target() == 0 ? "none" : digits(row.target()) + (result.ratio() < row.target() ? ", missed" : ""));
-    var entry = new Entry(row.name(), result.ours().median(), result.peer().median(), result.ratio(), row.target());
+    System.out.printf(
+        "| %s | %s | %s | %s | %s |%n",
+        row.name() + (row.detail().isEmpty() ? "" : ", " + row.detail()),
+        rate(result.ours()),
+        rate(result.peer()),
+        digits(result.ratio()),
+        row.target() == 0
+            ? "none"
+            : digits(row.target()) + (result.ratio() < row.target() ? ", missed" : ""));
+    var entry =
+        new Entry(
+            row.name(),
+            result.ours().median(),
+            result.peer().median(),
+            result.ratio(),
+            row.target());
     worst.merge(row.name(), entry, (a, b) -> a.ratio < b.ratio ? a : b);
   }
 
   private static String rate(Contest.Rates rates) {
-    return "%s ± %d%%".formatted(rate(rates.median()), Math.round(100 * rates.spread())); }
+    return "%s ± %d%%".formatted(rate(rates.median()), Math.round(100 * rates.spread()));
+  }
 
   static String rate(double rate) {
-    return rate >= 1e6 ? digits(rate / 1e6) + " M" : rate >= 1e3 ? digits(rate / 1e3) + " k" : digits(rate);
+    return rate >= 1e6
+        ? digits(rate / 1e6) + " M"
+        : rate >= 1e3 ? digits(rate / 1e3) + " k" : digits(rate);
   }
 
   static String digits(double number) {
-    return BigDecimal.valueOf(number).round(new MathContext(3)).stripTrailingZeros().toPlainString();
+    return BigDecimal.valueOf(number)
+        .round(new MathContext(3))
+        .stripTrailingZeros()
+        .toPlainString();
   }
 
   void write(Path folder) throws IOException {
     if (!worst.isEmpty()) {
-      JsonMapper.shared().writerWithDefaultPrettyPrinter().writeValue(folder.resolve("results.json"), worst.values());
+      JsonMapper.shared()
+          .writerWithDefaultPrettyPrinter()
+          .writeValue(folder.resolve("results.json"), worst.values());
       Files.writeString(folder.resolve("ratios.svg"), chart());
     }
   }
@@ -53,24 +74,40 @@ final class Report {
   /** Bars grow from parity on a logarithmic scale, and a tick marks each target. */
   private String chart() {
     int height = ROW_HEIGHT * (worst.size() + 2);
-    var svg = new StringBuilder("""
+    var svg =
+        new StringBuilder(
+            """
         <svg xmlns="http://www.w3.org/2000/svg" width="860" height="%d" font-family="sans-serif" font-size="13">
         <rect width="100%%" height="100%%" fill="#fff"/>
         <text x="10" y="18">Our rate over the peer's, on a log scale. A tick is the target, and an orange bar misses it.</text>
         <path d="M%d 30V%d" stroke="#999"/>
-        """.formatted(height, PARITY_X, height - 6));
+        """
+                .formatted(height, PARITY_X, height - 6));
     int y = ROW_HEIGHT + 12;
     for (Entry entry : worst.values()) {
       long end = position(entry.ratio);
-      svg.append("<text x=\"10\" y=\"%d\">%s</text><text x=\"215\" y=\"%1$d\" text-anchor=\"end\">%s</text>".formatted(y + 12, entry.name, digits(entry.ratio)));
-      svg.append("<rect x=\"%d\" y=\"%d\" width=\"%d\" height=\"15\" fill=\"%s\"/>".formatted(Math.min(end, PARITY_X), y, Math.abs(end - PARITY_X), entry.ratio < entry.target ? "#e08a1e" : "#4a7be0"));
-      svg.append(entry.target == 0 ? "\n" : "<path d=\"M%d %dv19\" stroke=\"#000\" stroke-width=\"2\"/>\n".formatted(position(entry.target), y - 2));
+      svg.append(
+          "<text x=\"10\" y=\"%d\">%s</text><text x=\"215\" y=\"%1$d\" text-anchor=\"end\">%s</text>"
+              .formatted(y + 12, entry.name, digits(entry.ratio)));
+      svg.append(
+          "<rect x=\"%d\" y=\"%d\" width=\"%d\" height=\"15\" fill=\"%s\"/>"
+              .formatted(
+                  Math.min(end, PARITY_X),
+                  y,
+                  Math.abs(end - PARITY_X),
+                  entry.ratio < entry.target ? "#e08a1e" : "#4a7be0"));
+      svg.append(
+          entry.target == 0
+              ? "\n"
+              : "<path d=\"M%d %dv19\" stroke=\"#000\" stroke-width=\"2\"/>\n"
+                  .formatted(position(entry.target), y - 2));
       y += ROW_HEIGHT;
     }
     return svg + "</svg>\n";
   }
 
   private static long position(double ratio) {
-    return Math.clamp(PARITY_X + Math.round(DOUBLING_WIDTH * Math.log(ratio) / Math.log(2)), 225, 850);
+    return Math.clamp(
+        PARITY_X + Math.round(DOUBLING_WIDTH * Math.log(ratio) / Math.log(2)), 225, 850);
   }
 }

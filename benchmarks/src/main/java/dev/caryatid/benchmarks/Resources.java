@@ -26,15 +26,45 @@ final class Resources {
   private final List<Kind> kinds;
 
   Resources(RabbitNode broker) {
-    kinds = List.of(
-        new Kind("heap, MB", 2, () -> Figures.liveHeap() >> 20),
-        new Kind("direct, MB", 2, () -> ManagementFactory.getPlatformMXBeans(BufferPoolMXBean.class).stream().mapToLong(BufferPoolMXBean::getMemoryUsed).sum() >> 20),
-        new Kind("resident, MB", 10, () -> Long.parseLong(Files.readString(Path.of("/proc/self/status")).replaceFirst("(?s).*VmRSS:\\s*(\\d+).*", "$1")) >> 10),
-        new Kind("threads", 2, () -> (long) ManagementFactory.getThreadMXBean().getThreadCount()),
-        new Kind("sockets and files", 4, () -> (long) requireNonNull(new File("/proc/self/fd").list()).length),
-        new Kind("broker queues", 2, () -> broker.ctl("list_queues", "name").lines().count()),
-        new Kind("broker bindings", 10, () -> broker.ctl("list_bindings", "destination_name").lines().count()),
-        new Kind("broker messages", 200, () -> broker.ctl("list_queues", "messages").lines().mapToLong(line -> Long.parseLong(line.strip())).sum()));
+    kinds =
+        List.of(
+            new Kind("heap, MB", 2, () -> Figures.liveHeap() >> 20),
+            new Kind(
+                "direct, MB",
+                2,
+                () ->
+                    ManagementFactory.getPlatformMXBeans(BufferPoolMXBean.class).stream()
+                            .mapToLong(BufferPoolMXBean::getMemoryUsed)
+                            .sum()
+                        >> 20),
+            new Kind(
+                "resident, MB",
+                10,
+                () ->
+                    Long.parseLong(
+                            Files.readString(Path.of("/proc/self/status"))
+                                .replaceFirst("(?s).*VmRSS:\\s*(\\d+).*", "$1"))
+                        >> 10),
+            new Kind(
+                "threads", 2, () -> (long) ManagementFactory.getThreadMXBean().getThreadCount()),
+            new Kind(
+                "sockets and files",
+                4,
+                () -> (long) requireNonNull(new File("/proc/self/fd").list()).length),
+            new Kind("broker queues", 2, () -> broker.ctl("list_queues", "name").lines().count()),
+            new Kind(
+                "broker bindings",
+                10,
+                () -> broker.ctl("list_bindings", "destination_name").lines().count()),
+            new Kind(
+                "broker messages",
+                200,
+                () ->
+                    broker
+                        .ctl("list_queues", "messages")
+                        .lines()
+                        .mapToLong(line -> Long.parseLong(line.strip()))
+                        .sum()));
     System.out.println(kinds.stream().map(Kind::name).collect(Collectors.joining(" | ")));
   }
 
@@ -46,7 +76,10 @@ final class Resources {
         throw new IOException("cannot read " + kind.name, e);
       }
     }
-    System.out.println(kinds.stream().map(kind -> kind.samples.getLast().toString()).collect(Collectors.joining(" | ")));
+    System.out.println(
+        kinds.stream()
+            .map(kind -> kind.samples.getLast().toString())
+            .collect(Collectors.joining(" | ")));
   }
 
   /** Compares the medians of the second quarter and the last; the first is warm-up. */
@@ -56,14 +89,16 @@ final class Resources {
       long early = median(kind.samples, 1);
       long late = median(kind.samples, 3);
       boolean grew = late > early + early / 10 + kind.slack;
-      System.out.printf("%s: %d, then %d%s%n", kind.name, early, late, grew ? ", which has grown" : "");
+      System.out.printf(
+          "%s: %d, then %d%s%n", kind.name, early, late, grew ? ", which has grown" : "");
       flat &= !grew;
     }
     return flat;
   }
 
   private static long median(List<Long> samples, int quarter) {
-    List<Long> part = samples.subList(samples.size() * quarter / 4, samples.size() * (quarter + 1) / 4);
+    List<Long> part =
+        samples.subList(samples.size() * quarter / 4, samples.size() * (quarter + 1) / 4);
     return part.stream().sorted().toList().get(part.size() / 2);
   }
 }

@@ -33,19 +33,24 @@ import org.slf4j.LoggerFactory;
  * subscriptions and members come and go. It fails if a message is missing or a resource grows.
  */
 public final class Soak {
-  private static final Map<String, Integer> BURSTS = Map.of("memory", 1000, "broker", 10, "peers", 100);
+  private static final Map<String, Integer> BURSTS =
+      Map.of("memory", 1000, "broker", 10, "peers", 100);
   private static final int SAMPLES = 20;
 
   private final RabbitNode broker = RabbitNode.start();
   private final int port = Programs.freePort();
-  private final String config = """
+  private final String config =
+      """
       message-router.route = [{pattern = 'broker.#', bus = 'broker'}, {pattern = 'peers.#', bus = 'external'}, {pattern = '#', bus = 'internal'}]
       message-correlator.timeout = 30
       message-bus.internal.class = 'in-memory'
       message-bus.broker = {class = 'rabbit-mq', url = '%s'}
       module.console.port = 0
-      """.formatted(broker.url()) + OverWire.mesh();
-  private final MessageBus front = InMemory.start("module.rest-server.port = " + port + "\n" + config);
+      """
+              .formatted(broker.url())
+          + OverWire.mesh();
+  private final MessageBus front =
+      InMemory.start("module.rest-server.port = " + port + "\n" + config);
   private final MessageBus back = InMemory.start(config);
   private final Map<String, AtomicLong> counts = new ConcurrentHashMap<>();
   private final List<Future<?>> drivers = new ArrayList<>();
@@ -69,11 +74,13 @@ public final class Soak {
   private boolean run(Duration time) throws IOException, InterruptedException, ExecutionException {
     BURSTS.forEach(this::driveEvents);
     driveHttp();
-    every(100, n -> {
-      for (String bus : BURSTS.keySet()) {
-        back.subscribe(bus + ".brief." + n, String.class, (topic, message) -> {}).close();
-      }
-    });
+    every(
+        100,
+        n -> {
+          for (String bus : BURSTS.keySet()) {
+            back.subscribe(bus + ".brief." + n, String.class, (topic, message) -> {}).close();
+          }
+        });
     every(10_000, n -> Caryatid.builder().configText(config).build().start().close());
 
     var resources = new Resources(broker);
@@ -85,7 +92,12 @@ public final class Soak {
     for (Future<?> driver : drivers) {
       driver.get();
     }
-    await().atMost(Duration.ofMinutes(1)).until(() -> BURSTS.keySet().stream().allMatch(bus -> count(bus + " sent").get() == count(bus + " received").get()));
+    await()
+        .atMost(Duration.ofMinutes(1))
+        .until(
+            () ->
+                BURSTS.keySet().stream()
+                    .allMatch(bus -> count(bus + " sent").get() == count(bus + " received").get()));
     boolean inOrder = count("out of order").get() == 0;
     System.out.println(new TreeMap<>(counts));
     return resources.stayedFlat() && inOrder;
@@ -99,38 +111,71 @@ public final class Soak {
   private void driveEvents(String bus, int burst) {
     AtomicLong sent = count(bus + " sent");
     AtomicLong received = count(bus + " received");
-    (bus.equals("memory") ? front : back).subscribe(bus + ".event.*", Long.class, (topic, n) -> {
-      if (n != received.getAndIncrement()) {
-        count("out of order").incrementAndGet();
-      }
-    });
-    every(10, round -> LongStream.range(0, burst).map(i -> sent.getAndIncrement()).forEach(n -> front.publish(bus + ".event." + n, n)));
+    (bus.equals("memory") ? front : back)
+        .subscribe(
+            bus + ".event.*",
+            Long.class,
+            (topic, n) -> {
+              if (n != received.getAndIncrement()) {
+                count("out of order").incrementAndGet();
+              }
+            });
+    every(
+        10,
+        round ->
+            LongStream.range(0, burst)
+                .map(i -> sent.getAndIncrement())
+                .forEach(n -> front.publish(bus + ".event." + n, n)));
   }
 
   /** Each request crosses all three buses. */
   private void driveHttp() {
-    RestRoutes.on(front).handle("GET /echo/{n}", request -> RestResponse.text(200, front.request("broker.ask." + request.pathParameter("n"), request.pathParameter("n"), String.class)));
-    back.handle("broker.ask.*", String.class, (topic, n) -> back.request("peers.ask." + n, n, String.class));
+    RestRoutes.on(front)
+        .handle(
+            "GET /echo/{n}",
+            request ->
+                RestResponse.text(
+                    200,
+                    front.request(
+                        "broker.ask." + request.pathParameter("n"),
+                        request.pathParameter("n"),
+                        String.class)));
+    back.handle(
+        "broker.ask.*",
+        String.class,
+        (topic, n) -> back.request("peers.ask." + n, n, String.class));
     front.handle("peers.ask.*", String.class, (topic, n) -> n);
     HttpClient client = HttpClient.newBuilder().proxy(HttpClient.Builder.NO_PROXY).build();
     for (int i = 0; i < 4; i++) {
-      every(10, round -> {
-        String n = Long.toString(count("HTTP requests").incrementAndGet());
-        String body = client.sendAsync(HttpRequest.newBuilder(URI.create("http://127.0.0.1:" + port + "/echo/" + n)).build(), HttpResponse.BodyHandlers.ofString()).join().body();
-        if (!body.equals(n)) {
-          throw new IllegalStateException("request " + n + " was answered with " + body);
-        }
-      });
+      every(
+          10,
+          round -> {
+            String n = Long.toString(count("HTTP requests").incrementAndGet());
+            String body =
+                client
+                    .sendAsync(
+                        HttpRequest.newBuilder(
+                                URI.create("http://127.0.0.1:" + port + "/echo/" + n))
+                            .build(),
+                        HttpResponse.BodyHandlers.ofString())
+                    .join()
+                    .body();
+            if (!body.equals(n)) {
+              throw new IllegalStateException("request " + n + " was answered with " + body);
+            }
+          });
     }
   }
 
   private void every(int millis, LongConsumer action) {
-    drivers.add(threads.submit(() -> {
-      for (long round = 0; !over; round++) {
-        action.accept(round);
-        Thread.sleep(millis);
-      }
-      return true;
-    }));
+    drivers.add(
+        threads.submit(
+            () -> {
+              for (long round = 0; !over; round++) {
+                action.accept(round);
+                Thread.sleep(millis);
+              }
+              return true;
+            }));
   }
 }

@@ -28,10 +28,11 @@ interface Workload {
 
   /** Runs a task on so many threads at once, and waits for them all. */
   static void together(ExecutorService threads, int count, Context.Task task) throws Exception {
-    Callable<Boolean> call = () -> {
-      task.run();
-      return true;
-    };
+    Callable<Boolean> call =
+        () -> {
+          task.run();
+          return true;
+        };
     for (Future<Boolean> done : threads.invokeAll(Collections.nCopies(count, call))) {
       done.get();
     }
@@ -41,11 +42,14 @@ interface Workload {
   static Workload calls(int inFlight, int each, Context.Task call) {
     ExecutorService threads = Executors.newVirtualThreadPerTaskExecutor();
     return () -> {
-      together(threads, inFlight, () -> {
-        for (int i = 0; i < each; i++) {
-          call.run();
-        }
-      });
+      together(
+          threads,
+          inFlight,
+          () -> {
+            for (int i = 0; i < each; i++) {
+              call.run();
+            }
+          });
       return inFlight * each;
     };
   }

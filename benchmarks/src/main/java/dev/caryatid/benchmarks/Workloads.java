@@ -53,7 +53,13 @@ public final class Workloads {
       case "receiver" -> waiting(OverWire.receiver(args[1]));
       case "peer-request" -> PeerToPeer.request(number.apply(1));
       case "dht-get" -> PeerToPeer.get();
-      case "rest" -> waiting(Caryatid.builder().configText(Hello.config(number.apply(1))).register(Hello.class).build().start());
+      case "rest" ->
+          waiting(
+              Caryatid.builder()
+                  .configText(Hello.config(number.apply(1)))
+                  .register(Hello.class)
+                  .build()
+                  .start());
       case "vertx-http" -> waiting(BareHttp.serve(number.apply(1)));
       default -> throw new IllegalArgumentException("no workload is called " + args[0]);
     };

@@ -18,7 +18,8 @@ final class Wrk implements Side {
   @Override
   public double rate(Duration round) throws IOException, InterruptedException {
     String seconds = Math.max(1, round.toSeconds()) + "s";
-    String output = Jvm.output("wrk", "-t1", "-c64", "-d" + seconds, "http://127.0.0.1:" + port + "/hello");
+    String output =
+        Jvm.output("wrk", "-t1", "-c64", "-d" + seconds, "http://127.0.0.1:" + port + "/hello");
     Matcher rate = Pattern.compile("Requests/sec: +([0-9.]+)").matcher(output);
     if (output.contains("Non-2xx") || output.contains("Socket errors") || !rate.find()) {
       throw new IOException("requests failed:\n" + output);

@@ -54,7 +54,8 @@ final class RequestCalls {
                   peer, topic.hasTopic() ? topic.getTopic().getTopic() : null, data, timeout)));
     } catch (PeerException failure) {
       switch (failure.kind()) {
-        case APPLICATION, TOPIC_NOT_SUBSCRIBED, TIMEOUT -> response.setError(String.valueOf(failure.getMessage()));
+        case APPLICATION, TOPIC_NOT_SUBSCRIBED, TIMEOUT ->
+            response.setError(String.valueOf(failure.getMessage()));
         default -> throw failure;
       }
     }

@@ -1,10 +1,10 @@
 package dev.caryatid.cli;
 
 import dev.caryatid.cli.logging.LogLevels;
+import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.ExitCode;
 import picocli.CommandLine.ScopeType;
-import picocli.CommandLine;
 
 /** The entry point of the {@code caryatid} command. */
 @Command(
@@ -18,7 +18,10 @@ import picocli.CommandLine;
       RequestCommand.class,
       NodeCommand.class,
       DhtCommand.class,
-      PeerCommand.class, NewCommand.class, CompletionCommand.class, RehearseCommand.class
+      PeerCommand.class,
+      NewCommand.class,
+      CompletionCommand.class,
+      RehearseCommand.class
     },
     synopsisSubcommandLabel = "COMMAND",
     scope = ScopeType.INHERIT,
@@ -47,9 +50,12 @@ public final class Main {
       FailureReport.print(e.getMessage());
       return ExitCode.USAGE;
     }
-    return commandLine().execute(args); }
+    return commandLine().execute(args);
+  }
 
   static CommandLine commandLine() {
-    return new CommandLine(new Main()).setExpandAtFiles(false).setExecutionExceptionHandler((failure, command, parsed) -> FailureReport.report(failure));
+    return new CommandLine(new Main())
+        .setExpandAtFiles(false)
+        .setExecutionExceptionHandler((failure, command, parsed) -> FailureReport.report(failure));
   }
 }

@@ -14,16 +14,19 @@ import java.util.stream.Stream;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Parameters;
 
-@Command(name = "new", description = "Writes a Maven project with a module, its config and its test.")
+@Command(
+    name = "new",
+    description = "Writes a Maven project with a module, its config and its test.")
 final class NewCommand implements Runnable {
   /** Where each template goes. */
-  private static final Map<String, String> FILES = Map.of(
-      "pom.xml", "pom.xml",
-      "app.toml", "app.toml",
-      "README.md", "README.md",
-      "gitignore", ".gitignore",
-      "Greeter.java", "src/main/java/app/Greeter.java",
-      "GreeterTest.java", "src/test/java/app/GreeterTest.java");
+  private static final Map<String, String> FILES =
+      Map.of(
+          "pom.xml", "pom.xml",
+          "app.toml", "app.toml",
+          "README.md", "README.md",
+          "gitignore", ".gitignore",
+          "Greeter.java", "src/main/java/app/Greeter.java",
+          "GreeterTest.java", "src/test/java/app/GreeterTest.java");
 
   @Parameters(paramLabel = "DIR", description = "A new or empty folder. It names the artifact.")
   Path folder = Path.of("");
@@ -51,13 +54,19 @@ final class NewCommand implements Runnable {
   }
 
   static void write(Path folder) throws IOException {
-    String name = String.valueOf(folder.toAbsolutePath().normalize().getFileName())
-        .toLowerCase(Locale.ROOT).replaceAll("[^a-z0-9]+", "-").replaceAll("^-|-$", "");
+    String name =
+        String.valueOf(folder.toAbsolutePath().normalize().getFileName())
+            .toLowerCase(Locale.ROOT)
+            .replaceAll("[^a-z0-9]+", "-")
+            .replaceAll("^-|-$", "");
     for (Map.Entry<String, String> file : FILES.entrySet()) {
       Path path = folder.resolve(file.getValue());
       Files.createDirectories(requireNonNull(path.toAbsolutePath().getParent()));
-      try (InputStream template = requireNonNull(NewCommand.class.getResourceAsStream("new/" + file.getKey()))) {
-        String text = new String(template.readAllBytes(), UTF_8).replace("PROJECT_NAME", name.isEmpty() ? "app" : name);
+      try (InputStream template =
+          requireNonNull(NewCommand.class.getResourceAsStream("new/" + file.getKey()))) {
+        String text =
+            new String(template.readAllBytes(), UTF_8)
+                .replace("PROJECT_NAME", name.isEmpty() ? "app" : name);
         Files.writeString(path, text, StandardOpenOption.CREATE_NEW);
       }
     }

@@ -22,7 +22,10 @@ import java.util.stream.Stream;
 import picocli.CommandLine.Command;
 
 /** Does what most starts do, so that the archive's launcher can cache the classes that it loads. */
-@Command(name = "rehearse", description = "Makes the cache that speeds up an unpacked archive's starts, as a first run also does.")
+@Command(
+    name = "rehearse",
+    description =
+        "Makes the cache that speeds up an unpacked archive's starts, as a first run also does.")
 final class RehearseCommand implements Callable<Integer> {
   @Override
   public Integer call() throws IOException {
@@ -49,16 +52,25 @@ final class RehearseCommand implements Callable<Integer> {
     try (var free = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
       port = free.getLocalPort();
     }
-    Caryatid.Builder builder = Caryatid.builder().config(folder.resolve("app.toml")).environment(Map.of("CARYATID_MODULE__REST_SERVER__PORT", Integer.toString(port)));
+    Caryatid.Builder builder =
+        Caryatid.builder()
+            .config(folder.resolve("app.toml"))
+            .environment(Map.of("CARYATID_MODULE__REST_SERVER__PORT", Integer.toString(port)));
     UserModules.register(List.of(jar, folder.resolve("src/main/java")), builder);
     Caryatid process = builder.build();
-    process.run(() -> {
-      try (process; var socket = new Socket(InetAddress.getLoopbackAddress(), port)) {
-        socket.getOutputStream().write("GET /hello/world HTTP/1.1\r\nhost: localhost\r\nconnection: close\r\n\r\n".getBytes(UTF_8));
-        socket.getInputStream().transferTo(OutputStream.nullOutputStream());
-      } catch (IOException e) {
-        throw new UncheckedIOException(e);
-      }
-    });
+    process.run(
+        () -> {
+          try (process;
+              var socket = new Socket(InetAddress.getLoopbackAddress(), port)) {
+            socket
+                .getOutputStream()
+                .write(
+                    "GET /hello/world HTTP/1.1\r\nhost: localhost\r\nconnection: close\r\n\r\n"
+                        .getBytes(UTF_8));
+            socket.getInputStream().transferTo(OutputStream.nullOutputStream());
+          } catch (IOException e) {
+            throw new UncheckedIOException(e);
+          }
+        });
   }
 }

@@ -34,18 +34,26 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 
 class DocsTest {
-  private static final Pattern TYPE = Pattern.compile("(?m)^(?:public |final |sealed )*(?:class|interface|record|enum) (\\w+)");
+  private static final Pattern TYPE =
+      Pattern.compile("(?m)^(?:public |final |sealed )*(?:class|interface|record|enum) (\\w+)");
 
   @TempDir Path folder;
 
   static List<Path> pages() throws IOException {
     try (Stream<Path> docs = Files.list(CHECKOUT.resolve("docs"))) {
-      return Stream.concat(Stream.of(CHECKOUT.resolve("README.md")), docs.filter(file -> file.toString().endsWith(".md")).sorted()).toList();
+      return Stream.concat(
+              Stream.of(CHECKOUT.resolve("README.md")),
+              docs.filter(file -> file.toString().endsWith(".md")).sorted())
+          .toList();
     }
   }
 
   private static List<String> snippets(Path page, String language) throws IOException {
-    return Pattern.compile("(?ms)^ *```" + language + "\n(.*?)^ *```").matcher(Files.readString(page)).results().map(block -> block.group(1)).toList();
+    return Pattern.compile("(?ms)^ *```" + language + "\n(.*?)^ *```")
+        .matcher(Files.readString(page))
+        .results()
+        .map(block -> block.group(1))
+        .toList();
   }
 
   /** A page's TOML may name the modules that the page itself shows. */
@@ -59,7 +67,9 @@ class DocsTest {
         compileModule(snippet);
       } else {
         assertThat(type.find()).as("a whole type: %s", snippet).isTrue();
-        sources.add(Files.writeString(folder.resolve(type.group(1) + ".java"), snippet, StandardOpenOption.CREATE_NEW));
+        sources.add(
+            Files.writeString(
+                folder.resolve(type.group(1) + ".java"), snippet, StandardOpenOption.CREATE_NEW));
       }
     }
     Caryatid.Builder builder = Caryatid.builder().environment(Map.of());
@@ -80,19 +90,40 @@ class DocsTest {
     Path module = Files.createDirectory(folder.resolve("module"));
     String name = snippet.split(" ", 3)[1];
     Path descriptor = Files.writeString(module.resolve("module-info.java"), snippet);
-    Path member = Files.writeString(module.resolve("Member.java"), "package " + name + "; class Member {}");
-    String modulePath = Pattern.compile(File.pathSeparator).splitAsStream(System.getProperty("java.class.path"))
-        .filter(entry -> entry.matches(".*(/(sdk|process)/target/(classes|caryatid).*|jackson.*|slf4j-api.*|jspecify.*|jctools.*|tomlj.*|snakeyaml.*|antlr.*|checker-qual.*)"))
-        .collect(Collectors.joining(File.pathSeparator));
+    Path member =
+        Files.writeString(module.resolve("Member.java"), "package " + name + "; class Member {}");
+    String modulePath =
+        Pattern.compile(File.pathSeparator)
+            .splitAsStream(System.getProperty("java.class.path"))
+            .filter(
+                entry ->
+                    entry.matches(
+                        ".*(/(sdk|process)/target/(classes|caryatid).*|jackson.*|slf4j-api.*|jspecify.*|jctools.*|tomlj.*|snakeyaml.*|antlr.*|checker-qual.*)"))
+            .collect(Collectors.joining(File.pathSeparator));
     var errors = new ByteArrayOutputStream();
-    int exit = ToolProvider.getSystemJavaCompiler().run(null, null, errors, "-p", modulePath, "-d", module.resolve("out").toString(), descriptor.toString(), member.toString());
+    int exit =
+        ToolProvider.getSystemJavaCompiler()
+            .run(
+                null,
+                null,
+                errors,
+                "-p",
+                modulePath,
+                "-d",
+                module.resolve("out").toString(),
+                descriptor.toString(),
+                member.toString());
     assertThat(exit).as(errors.toString(UTF_8)).isZero();
   }
 
   @ParameterizedTest
   @MethodSource("pages")
   void everyLinkWithinTheProjectLeadsToAFile(Path page) throws IOException {
-    assertThat(Pattern.compile("]\\(([^)#:]+)[)#]").matcher(Files.readString(page)).results().map(link -> page.resolveSibling(link.group(1))))
+    assertThat(
+            Pattern.compile("]\\(([^)#:]+)[)#]")
+                .matcher(Files.readString(page))
+                .results()
+                .map(link -> page.resolveSibling(link.group(1))))
         .allSatisfy(target -> assertThat(target).exists());
   }
 
@@ -107,7 +138,10 @@ class DocsTest {
     var compiler = ToolProvider.getSystemJavaCompiler();
     Map<String, Boolean> documented = new TreeMap<>();
     try (var files = compiler.getStandardFileManager(null, null, UTF_8)) {
-      var task = (JavacTask) compiler.getTask(null, files, null, null, null, files.getJavaFileObjectsFromPaths(sources));
+      var task =
+          (JavacTask)
+              compiler.getTask(
+                  null, files, null, null, null, files.getJavaFileObjectsFromPaths(sources));
       for (CompilationUnitTree unit : task.parse()) {
         new TreePathScanner<Void, Boolean>() {
           @Override
@@ -115,12 +149,18 @@ class DocsTest {
             if (!inInterface && !type.getModifiers().getFlags().contains(Modifier.PUBLIC)) {
               return null;
             }
-            documented.put(unit.getSourceFile().getName() + " " + type.getSimpleName(), DocTrees.instance(task).getDocComment(getCurrentPath()) != null);
-            return scan(type.getMembers().stream().filter(ClassTree.class::isInstance).toList(), type.getKind().name().matches("INTERFACE|ANNOTATION_TYPE"));
+            documented.put(
+                unit.getSourceFile().getName() + " " + type.getSimpleName(),
+                DocTrees.instance(task).getDocComment(getCurrentPath()) != null);
+            return scan(
+                type.getMembers().stream().filter(ClassTree.class::isInstance).toList(),
+                type.getKind().name().matches("INTERFACE|ANNOTATION_TYPE"));
           }
         }.scan(unit, false);
       }
     }
-    assertThat(documented).hasSizeGreaterThan(100).allSatisfy((type, has) -> assertThat(has).as(type).isTrue());
+    assertThat(documented)
+        .hasSizeGreaterThan(100)
+        .allSatisfy((type, has) -> assertThat(has).as(type).isTrue());
   }
 }

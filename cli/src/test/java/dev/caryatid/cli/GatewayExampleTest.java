@@ -25,7 +25,7 @@ class GatewayExampleTest {
 
   private static final String BOOTSTRAP = "CARYATID_MESH__BOOTSTRAP";
 
-@RegisterExtension final Programs programs = new Programs();
+  @RegisterExtension final Programs programs = new Programs();
   private final HttpClient client =
       HttpClient.newBuilder().proxy(HttpClient.Builder.NO_PROXY).build();
 
@@ -63,10 +63,28 @@ class GatewayExampleTest {
   @Test
   void theSameModulesRunOverAMeshAndCommandsWorkOnTheFirstTry() throws Exception {
     int port = Programs.freePort();
-    Program gateway = example("mesh-gateway").env(PORT, port).env("CARYATID_MESH__LISTEN", "/ip4/127.0.0.1/udp/0/quic-v1").start().awaitReady();
-    String address = Pattern.compile("/ip4/\\S+").matcher(gateway.stderr()).results().findFirst().orElseThrow().group();
-    List<Program> workers = Stream.of("first", "second")
-        .map(name -> example("mesh-worker").env(BOOTSTRAP, address).env("CARYATID_MODULE__WORKER__NAME", name).start()).toList();
+    Program gateway =
+        example("mesh-gateway")
+            .env(PORT, port)
+            .env("CARYATID_MESH__LISTEN", "/ip4/127.0.0.1/udp/0/quic-v1")
+            .start()
+            .awaitReady();
+    String address =
+        Pattern.compile("/ip4/\\S+")
+            .matcher(gateway.stderr())
+            .results()
+            .findFirst()
+            .orElseThrow()
+            .group();
+    List<Program> workers =
+        Stream.of("first", "second")
+            .map(
+                name ->
+                    example("mesh-worker")
+                        .env(BOOTSTRAP, address)
+                        .env("CARYATID_MODULE__WORKER__NAME", name)
+                        .start())
+            .toList();
     workers.forEach(Program::awaitReady);
     assertThat(answers(port)).containsOnly("101 from first", "101 from second");
 
@@ -74,17 +92,29 @@ class GatewayExampleTest {
     assertThat(answers(port)).containsOnly("101 from second");
 
     // The gateway's config, whose port a command must leave alone.
-    Function<List<String>, Program> command = words -> programs.caryatid(words.toArray()).env(BOOTSTRAP, address).env("CARYATID_MESH__LISTEN", address).start();
+    Function<List<String>, Program> command =
+        words ->
+            programs
+                .caryatid(words.toArray())
+                .env(BOOTSTRAP, address)
+                .env("CARYATID_MESH__LISTEN", address)
+                .start();
     String config = "examples/gateway/mesh-gateway.toml";
-    String request = "{\"RESTRequest\": {\"method\": \"GET\", \"path\": \"/prime-after/7\", \"body\": \"\"}}";
-    assertThat(command.apply(List.of("request", config, "rest.get.prime-after.7", request)).awaitExit(0).stdout()).contains("11 from second");
+    String request =
+        "{\"RESTRequest\": {\"method\": \"GET\", \"path\": \"/prime-after/7\", \"body\": \"\"}}";
+    assertThat(
+            command
+                .apply(List.of("request", config, "rest.get.prime-after.7", request))
+                .awaitExit(0)
+                .stdout())
+        .contains("11 from second");
     Program sub = command.apply(List.of("sub", config, "news.#", "--count", "1")).awaitLog("ready");
     command.apply(List.of("pub", config, "news.today", "7")).awaitExit(0);
     assertThat(sub.awaitExit(0).stdout()).isEqualTo("{\"topic\":\"news.today\",\"message\":7}\n");
     gateway.signal("TERM").awaitExit(0);
   }
 
-private Program worker(String name) {
+  private Program worker(String name) {
     return overRabbitMq("worker").env("CARYATID_MODULE__WORKER__NAME", name).start();
   }
 

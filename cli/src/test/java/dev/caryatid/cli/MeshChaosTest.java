@@ -50,7 +50,8 @@ class MeshChaosTest {
     members.get("a").awaitLog("has fallen silent");
     assertTrafficAmong("a", "b", "c");
     // With the same identity and port, and with the node that it joins through still dead.
-    start("d", "reborn", node.awaitLine("listening ").substring("listening ".length())).awaitReady();
+    start("d", "reborn", node.awaitLine("listening ").substring("listening ".length()))
+        .awaitReady();
     assertTrafficAmong("a", "b", "c", "reborn");
 
     // Whichever of the two dials, it does so through one of these.
@@ -72,7 +73,10 @@ class MeshChaosTest {
   }
 
   private Program start(String place, String name, String bootstrap) throws IOException {
-    Path config = Files.writeString(folder.resolve(name + ".toml"), """
+    Path config =
+        Files.writeString(
+            folder.resolve(name + ".toml"),
+            """
         [module.load]
         name = '%s'
         [mesh]
@@ -83,8 +87,11 @@ class MeshChaosTest {
         class = 'mesh'
         secret = 'open sesame'
         resume-timeout = '3m'
-        """.formatted(name, bootstrap, place, relays.get(place).meshKeys()));
-    members.put(name, programs.caryatid("run", config, "--modules", "cli/src/test/resources/Load.java").start());
+        """
+                .formatted(name, bootstrap, place, relays.get(place).meshKeys()));
+    members.put(
+        name,
+        programs.caryatid("run", config, "--modules", "cli/src/test/resources/Load.java").start());
     return members.get(name);
   }
 
@@ -93,15 +100,26 @@ class MeshChaosTest {
   }
 
   private String idOf(String name) {
-    return Pattern.compile("/p2p/(\\w+)").matcher(members.get(name).stderr()).results().findFirst().orElseThrow().group(1);
+    return Pattern.compile("/p2p/(\\w+)")
+        .matcher(members.get(name).stderr())
+        .results()
+        .findFirst()
+        .orElseThrow()
+        .group(1);
   }
 
   /** Waits until each has had new events and new replies from each. */
   private void assertTrafficAmong(String... names) {
     Map<List<String>, Long> before = progress(names);
-    await().atMost(Duration.ofMinutes(1)).untilAsserted(
-        () -> assertThat(progress(names)).as("%s", members.values().stream().map(Program::stderr).toList())
-            .allSatisfy((what, count) -> assertThat(count).as("%s", what).isGreaterThan(before.get(what) + 10)));
+    await()
+        .atMost(Duration.ofMinutes(1))
+        .untilAsserted(
+            () ->
+                assertThat(progress(names))
+                    .as("%s", members.values().stream().map(Program::stderr).toList())
+                    .allSatisfy(
+                        (what, count) ->
+                            assertThat(count).as("%s", what).isGreaterThan(before.get(what) + 10)));
   }
 
   private Map<List<String>, Long> progress(String... names) {
@@ -110,8 +128,14 @@ class MeshChaosTest {
       String output = members.get(name).stdout();
       for (String from : names) {
         for (String kind : List.of("heard", "replies")) {
-          progress.put(List.of(name, kind, from),
-              Pattern.compile(kind + " " + from + " (\\d+)\n").matcher(output).results().mapToLong(line -> Long.parseLong(line.group(1))).max().orElse(0));
+          progress.put(
+              List.of(name, kind, from),
+              Pattern.compile(kind + " " + from + " (\\d+)\n")
+                  .matcher(output)
+                  .results()
+                  .mapToLong(line -> Long.parseLong(line.group(1)))
+                  .max()
+                  .orElse(0));
         }
       }
     }

@@ -37,7 +37,8 @@ class ObservingTest {
 
   private record Span(String trace, String id, String state, String parent, String name) {}
 
-  private final HttpClient client = HttpClient.newBuilder().proxy(HttpClient.Builder.NO_PROXY).build();
+  private final HttpClient client =
+      HttpClient.newBuilder().proxy(HttpClient.Builder.NO_PROXY).build();
   private final List<Span> spans = new CopyOnWriteArrayList<>();
   private final List<Caryatid> processes = new ArrayList<>();
 
@@ -53,8 +54,12 @@ class ObservingTest {
   }
 
   private HttpResponse<String> get(int port, String path) throws Exception {
-    return client.send(HttpRequest.newBuilder(URI.create("http://127.0.0.1:" + port + path))
-        .headers("traceparent", "00-" + TRACE + "-" + CALLER + "-01", "tracestate", "vendor=value").build(), HttpResponse.BodyHandlers.ofString());
+    return client.send(
+        HttpRequest.newBuilder(URI.create("http://127.0.0.1:" + port + path))
+            .headers(
+                "traceparent", "00-" + TRACE + "-" + CALLER + "-01", "tracestate", "vendor=value")
+            .build(),
+        HttpResponse.BodyHandlers.ofString());
   }
 
   /** Reads OTLP by its field numbers: resource spans, scope spans, spans. */
@@ -62,7 +67,13 @@ class ObservingTest {
     for (ByteString resource : field(ByteString.copyFrom(export), 1)) {
       for (ByteString scope : field(resource, 2)) {
         for (ByteString span : field(scope, 2)) {
-          spans.add(new Span(hex(field(span, 1)), hex(field(span, 2)), ByteString.copyFrom(field(span, 3)).toStringUtf8(), hex(field(span, 4)), field(span, 5).getFirst().toStringUtf8()));
+          spans.add(
+              new Span(
+                  hex(field(span, 1)),
+                  hex(field(span, 2)),
+                  ByteString.copyFrom(field(span, 3)).toStringUtf8(),
+                  hex(field(span, 4)),
+                  field(span, 5).getFirst().toStringUtf8()));
         }
       }
     }
@@ -77,20 +88,29 @@ class ObservingTest {
   }
 
   private List<String> lineFrom(String parent) {
-    return spans.stream().filter(span -> span.parent.equals(parent)).flatMap(span -> Stream.concat(Stream.of(span.name), lineFrom(span.id).stream())).toList();
+    return spans.stream()
+        .filter(span -> span.parent.equals(parent))
+        .flatMap(span -> Stream.concat(Stream.of(span.name), lineFrom(span.id).stream()))
+        .toList();
   }
 
   @Test
   void oneTraceFollowsAnHttpRequestThroughMemoryRabbitMqAndTheMesh() throws Exception {
-    HttpServer collector = HttpServer.create(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), 0, "/v1/traces", exchange -> {
-      collect(exchange.getRequestBody().readAllBytes());
-      exchange.sendResponseHeaders(200, -1);
-      exchange.close();
-    });
+    HttpServer collector =
+        HttpServer.create(
+            new InetSocketAddress(InetAddress.getLoopbackAddress(), 0),
+            0,
+            "/v1/traces",
+            exchange -> {
+              collect(exchange.getRequestBody().readAllBytes());
+              exchange.sendResponseHeaders(200, -1);
+              exchange.close();
+            });
     collector.start();
     int port = Programs.freePort();
     try (Node bootstrap = Node.builder().start()) {
-      String common = """
+      String common =
+          """
           message-router.route = [{pattern = 'broker.#', bus = 'broker'}, {pattern = 'peers.#', bus = 'peers'}, {pattern = '#', bus = 'internal'}]
           message-correlator.timeout = 60
           message-bus.internal.class = 'in-memory'
@@ -98,24 +118,56 @@ class ObservingTest {
           message-bus.peers.class = 'mesh'
           mesh.bootstrap = '%s'
           tracing.endpoint = 'http://127.0.0.1:%d'
-          """.formatted(RabbitNode.shared().url(), bootstrap.addresses().getFirst(), collector.getAddress().getPort());
+          """
+              .formatted(
+                  RabbitNode.shared().url(),
+                  bootstrap.addresses().getFirst(),
+                  collector.getAddress().getPort());
       MessageBus gateway = start(common + "module.rest-server.port = " + port);
       MessageBus worker = start(common);
-      RestRoutes.on(gateway).handle("GET /order", request -> RestResponse.text(200, gateway.request("broker.ask", "x", String.class)));
-      worker.handle("broker.ask", String.class, (topic, text) -> worker.request("peers.ask", text, String.class));
-      gateway.handle("peers.ask", String.class, (topic, text) -> {
-        gateway.publish("local.told", text);
-        return text;
-      });
-      gateway.subscribe("local.*", String.class, (topic, text) -> gateway.publish("peers.told", text));
-      worker.subscribe("peers.told", String.class, (topic, text) -> worker.publish("broker.told", text));
+      RestRoutes.on(gateway)
+          .handle(
+              "GET /order",
+              request -> RestResponse.text(200, gateway.request("broker.ask", "x", String.class)));
+      worker.handle(
+          "broker.ask",
+          String.class,
+          (topic, text) -> worker.request("peers.ask", text, String.class));
+      gateway.handle(
+          "peers.ask",
+          String.class,
+          (topic, text) -> {
+            gateway.publish("local.told", text);
+            return text;
+          });
+      gateway.subscribe(
+          "local.*", String.class, (topic, text) -> gateway.publish("peers.told", text));
+      worker.subscribe(
+          "peers.told", String.class, (topic, text) -> worker.publish("broker.told", text));
       gateway.subscribe("broker.told", String.class, (topic, text) -> {});
 
       assertThat(get(port, "/order").body()).isEqualTo("x");
-      await().atMost(Duration.ofMinutes(1)).untilAsserted(() -> assertThat(lineFrom(CALLER)).containsExactly(
-          "request rest.get.order", "handle rest.get.order", "request broker.ask", "handle broker.ask", "request peers.ask", "handle peers.ask",
-          "publish local.told", "receive local.*", "publish peers.told", "receive peers.told", "publish broker.told", "receive broker.told"));
-      assertThat(spans).hasSize(12).allMatch(span -> span.trace.equals(TRACE) && span.state.equals("vendor=value"));
+      await()
+          .atMost(Duration.ofMinutes(1))
+          .untilAsserted(
+              () ->
+                  assertThat(lineFrom(CALLER))
+                      .containsExactly(
+                          "request rest.get.order",
+                          "handle rest.get.order",
+                          "request broker.ask",
+                          "handle broker.ask",
+                          "request peers.ask",
+                          "handle peers.ask",
+                          "publish local.told",
+                          "receive local.*",
+                          "publish peers.told",
+                          "receive peers.told",
+                          "publish broker.told",
+                          "receive broker.told"));
+      assertThat(spans)
+          .hasSize(12)
+          .allMatch(span -> span.trace.equals(TRACE) && span.state.equals("vendor=value"));
     } finally {
       collector.stop(0);
     }
@@ -125,13 +177,19 @@ class ObservingTest {
   void aProcessIsNotReadyWhileItsBrokerIsOutOfReach() throws Exception {
     int port = Programs.freePort();
     try (var relay = new Relay(RabbitNode.shared().port())) {
-      start("module.console.port = %d\nmessage-bus.external = {class = 'rabbit-mq', url = 'amqp://127.0.0.1:%d'}".formatted(port, relay.port()));
+      start(
+          "module.console.port = %d\nmessage-bus.external = {class = 'rabbit-mq', url = 'amqp://127.0.0.1:%d'}"
+              .formatted(port, relay.port()));
       assertThat(get(port, "/health/ready").statusCode()).isEqualTo(200);
       relay.refuse();
-      await().atMost(Duration.ofMinutes(1)).until(() -> get(port, "/health/ready").body().equals("bus external is down\n"));
+      await()
+          .atMost(Duration.ofMinutes(1))
+          .until(() -> get(port, "/health/ready").body().equals("bus external is down\n"));
       assertThat(get(port, "/health/ready").statusCode()).isEqualTo(503);
       relay.restore();
-      await().atMost(Duration.ofMinutes(1)).until(() -> get(port, "/health/ready").statusCode() == 200);
+      await()
+          .atMost(Duration.ofMinutes(1))
+          .until(() -> get(port, "/health/ready").statusCode() == 200);
     }
   }
 }

@@ -6,7 +6,10 @@ import dev.caryatid.sdk.Context;
 import dev.caryatid.sdk.ModuleInfo;
 
 /** Serves the console's page, {@code /metrics} and the health checks. */
-@ModuleInfo(name = "console", description = "Serves the web console, metrics and health checks", settings = Settings.class)
+@ModuleInfo(
+    name = "console",
+    description = "Serves the web console, metrics and health checks",
+    settings = Settings.class)
 public final class Console implements CaryatidModule {
   /** Creates the module. */
   public Console() {}
@@ -14,12 +17,14 @@ public final class Console implements CaryatidModule {
   @Override
   public void init(Context context, Config config) {
     Settings settings = config.as(Settings.class);
-    var routes = new Routes(context, settings); var server = new Server(settings, routes);
+    var routes = new Routes(context, settings);
+    var server = new Server(settings, routes);
     context.onStop(server::close);
-    context.listen(() -> {
-      context.log().info("listening on http://{}", server.open());
-      // The port outlasts the others, to say that the process is stopping and to show why.
-      return routes.tails::stop;
-    });
+    context.listen(
+        () -> {
+          context.log().info("listening on http://{}", server.open());
+          // The port outlasts the others, to say that the process is stopping and to show why.
+          return routes.tails::stop;
+        });
   }
 }

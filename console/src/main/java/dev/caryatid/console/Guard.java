@@ -19,12 +19,16 @@ record Guard(Settings settings) {
   boolean isForUs(HttpServerRequest request) {
     String host = String.valueOf(request.getHeader("host")).replaceFirst(":[0-9]*$", "");
     return IP_ADDRESS.matcher(host).matches()
-        || Stream.concat(Stream.of("localhost", settings.address()), settings.hosts().stream()).anyMatch(host::equalsIgnoreCase);
+        || Stream.concat(Stream.of("localhost", settings.address()), settings.hosts().stream())
+            .anyMatch(host::equalsIgnoreCase);
   }
 
   /** Takes the token as a bearer's, or as the password that a browser asks for. */
   boolean showsToken(HttpServerRequest request) {
-    return settings.token().map(token -> MessageDigest.isEqual(shown(request).getBytes(UTF_8), token.getBytes(UTF_8))).orElse(true);
+    return settings
+        .token()
+        .map(token -> MessageDigest.isEqual(shown(request).getBytes(UTF_8), token.getBytes(UTF_8)))
+        .orElse(true);
   }
 
   private static String shown(HttpServerRequest request) {

@@ -36,7 +36,9 @@ final class Metrics {
     values.clear();
     Set<Tags> labelled = new HashSet<>();
     for (Snapshot.Receiver receiver : process.receivers()) {
-      Tags tags = Tags.of("module", receiver.module(), "pattern", receiver.pattern(), "kind", receiver.kind());
+      Tags tags =
+          Tags.of(
+              "module", receiver.module(), "pattern", receiver.pattern(), "kind", receiver.kind());
       if (labelled.size() < Observatory.MAX_LABELS) {
         labelled.add(tags);
       } else if (!labelled.contains(tags)) {
@@ -44,13 +46,25 @@ final class Metrics {
       }
       add(new Series("received", "Messages and requests taken", true, tags), receiver.received());
       add(new Series("failed", "Failed deliveries", true, tags), receiver.failed());
-      add(new Series("dropped", "Messages dropped and requests refused", true, tags), receiver.dropped());
-      add(new Series("queue.depth", "Messages queued, and requests unanswered", false, tags), receiver.queued());
-      add(new Series("queue.capacity", "The most that can be queued", false, tags), receiver.capacity());
+      add(
+          new Series("dropped", "Messages dropped and requests refused", true, tags),
+          receiver.dropped());
+      add(
+          new Series("queue.depth", "Messages queued, and requests unanswered", false, tags),
+          receiver.queued());
+      add(
+          new Series("queue.capacity", "The most that can be queued", false, tags),
+          receiver.capacity());
     }
     for (Snapshot.Flow flow : process.flows()) {
       if (!flow.isRequest()) {
-        add(new Series("published", "Messages published, by route", true, Tags.of("module", flow.module(), "pattern", flow.route())), flow.count());
+        add(
+            new Series(
+                "published",
+                "Messages published, by route",
+                true,
+                Tags.of("module", flow.module(), "pattern", flow.route())),
+            flow.count());
       }
     }
     for (Snapshot.Link link : process.links()) {
@@ -58,12 +72,19 @@ final class Metrics {
         Tags tags = Tags.of("bus", link.id());
         add(new Series("bus.up", "Whether the bus works", false, tags), link.up() ? 1 : 0);
         add(new Series("bus.lost", "Messages that the bus gave up on", true, tags), link.lost());
-        add(new Series("bus.members", "Other members of a mesh bus", false, tags), link.peers().size());
+        add(
+            new Series("bus.members", "Other members of a mesh bus", false, tags),
+            link.peers().size());
       }
     }
-    add(new Series("waits", "Waits of over half a second", false, Tags.empty()), process.waits().size());
+    add(
+        new Series("waits", "Waits of over half a second", false, Tags.empty()),
+        process.waits().size());
 
-    meters.keySet().stream().filter(series -> !values.containsKey(series)).toList().forEach(gone -> registry.remove(requireNonNull(meters.remove(gone))));
+    meters.keySet().stream()
+        .filter(series -> !values.containsKey(series))
+        .toList()
+        .forEach(gone -> registry.remove(requireNonNull(meters.remove(gone))));
     values.keySet().forEach(series -> meters.computeIfAbsent(series, this::register));
     return registry.scrape();
   }
@@ -76,7 +97,13 @@ final class Metrics {
     ToDoubleFunction<Metrics> value = metrics -> metrics.values.getOrDefault(series, 0.0);
     String name = "caryatid." + series.name;
     return series.isCounter
-        ? FunctionCounter.builder(name, this, value).description(series.description).tags(series.tags).register(registry)
-        : Gauge.builder(name, this, value).description(series.description).tags(series.tags).register(registry);
+        ? FunctionCounter.builder(name, this, value)
+            .description(series.description)
+            .tags(series.tags)
+            .register(registry)
+        : Gauge.builder(name, this, value)
+            .description(series.description)
+            .tags(series.tags)
+            .register(registry);
   }
 }

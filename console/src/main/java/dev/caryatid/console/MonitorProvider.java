@@ -20,7 +20,8 @@ import org.slf4j.LoggerFactory;
 public final class MonitorProvider implements ServiceProvider {
   private static final Logger log = LoggerFactory.getLogger("caryatid.monitor");
 
-  record Settings(Path output, @Setting(orElse = "5", min = 10, max = 86_400_000) Duration frequencySecs) {}
+  record Settings(
+      Path output, @Setting(orElse = "5", min = 10, max = 86_400_000) Duration frequencySecs) {}
 
   /** Creates the provider. */
   public MonitorProvider() {}
@@ -46,15 +47,22 @@ public final class MonitorProvider implements ServiceProvider {
     if (context.isClient()) {
       return "the file belongs to the process that runs the modules";
     }
-    var monitor = new Monitor(settings.output(), new Observatory(context.service(Watch.class), new SimpleMeterRegistry(), ""));
+    var monitor =
+        new Monitor(
+            settings.output(),
+            new Observatory(context.service(Watch.class), new SimpleMeterRegistry(), ""));
     monitor.write();
     long millis = settings.frequencySecs().toMillis();
-    var unused = monitor.timer.scheduleWithFixedDelay(monitor::writeOrLog, millis, millis, TimeUnit.MILLISECONDS);
+    var unused =
+        monitor.timer.scheduleWithFixedDelay(
+            monitor::writeOrLog, millis, millis, TimeUnit.MILLISECONDS);
     return monitor;
   }
 
   private static final class Monitor implements AutoCloseable {
-    private final ScheduledExecutorService timer = Executors.newSingleThreadScheduledExecutor(Thread.ofPlatform().daemon().name("caryatid monitor").factory());
+    private final ScheduledExecutorService timer =
+        Executors.newSingleThreadScheduledExecutor(
+            Thread.ofPlatform().daemon().name("caryatid monitor").factory());
     private final Path output;
     private final Observatory observatory;
     private boolean failing;

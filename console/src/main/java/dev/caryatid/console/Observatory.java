@@ -29,12 +29,28 @@ final class Observatory implements Observer {
   private static final int STATE_VERSION = 1;
   private static final Codec CODEC = new Codec(Dialect.V0_1, Integer.MAX_VALUE);
   private static final Duration[] BUCKETS =
-      LongStream.of(100, 1_000, 10_000, 100_000, 1_000_000, 5_000_000).mapToObj(micros -> Duration.ofNanos(1000 * micros)).toArray(Duration[]::new);
+      LongStream.of(100, 1_000, 10_000, 100_000, 1_000_000, 5_000_000)
+          .mapToObj(micros -> Duration.ofNanos(1000 * micros))
+          .toArray(Duration[]::new);
 
-  /** The percentiles cover the last minute or two. {@code side} is caller, failed caller or handler. */
-  record Latency(String module, String pattern, String side, long count, double p50Ms, double p99Ms, double maxMs) {}
+  /**
+   * The percentiles cover the last minute or two. {@code side} is caller, failed caller or handler.
+   */
+  record Latency(
+      String module,
+      String pattern,
+      String side,
+      long count,
+      double p50Ms,
+      double p99Ms,
+      double maxMs) {}
 
-  record State(int version, Instant time, List<String> obstacles, Snapshot process, List<Latency> latencies) {}
+  record State(
+      int version,
+      Instant time,
+      List<String> obstacles,
+      Snapshot process,
+      List<Latency> latencies) {}
 
   private record Key(String module, String pattern, String side) {}
 
@@ -52,7 +68,8 @@ final class Observatory implements Observer {
 
   @Override
   public void requested(String module, String route, long nanos, boolean failed) {
-    timer(new Key(module, route, failed ? "failed caller" : "caller")).record(nanos, TimeUnit.NANOSECONDS);
+    timer(new Key(module, route, failed ? "failed caller" : "caller"))
+        .record(nanos, TimeUnit.NANOSECONDS);
   }
 
   @Override
@@ -62,26 +79,58 @@ final class Observatory implements Observer {
 
   private Timer timer(Key key) {
     Timer known = timers.get(key);
-    return known != null ? known : timers.computeIfAbsent(timers.size() < MAX_LABELS ? key : new Key(key.module, OTHER, key.side), this::register);
+    return known != null
+        ? known
+        : timers.computeIfAbsent(
+            timers.size() < MAX_LABELS ? key : new Key(key.module, OTHER, key.side),
+            this::register);
   }
 
   private Timer register(Key key) {
-    Timer.Builder timer = key.side.equals("handler")
-        ? Timer.builder("caryatid.handler").description("How long handlers run")
-        : Timer.builder("caryatid.request").description("How long callers wait").tag("outcome", key.side.equals("caller") ? "replied" : "failed");
-    return timer.tags("module", key.module, "pattern", key.pattern).serviceLevelObjectives(BUCKETS).publishPercentiles(0.5, 0.99).register(registry);
+    Timer.Builder timer =
+        key.side.equals("handler")
+            ? Timer.builder("caryatid.handler").description("How long handlers run")
+            : Timer.builder("caryatid.request")
+                .description("How long callers wait")
+                .tag("outcome", key.side.equals("caller") ? "replied" : "failed");
+    return timer
+        .tags("module", key.module, "pattern", key.pattern)
+        .serviceLevelObjectives(BUCKETS)
+        .publishPercentiles(0.5, 0.99)
+        .register(registry);
   }
 
   String stateAsJson() {
     List<Latency> latencies = new ArrayList<>();
-    timers.forEach((key, timer) -> {
-      HistogramSnapshot times = timer.takeSnapshot();
-      double max = times.max(TimeUnit.MILLISECONDS);
-      double[] percentiles = Stream.of(times.percentileValues()).mapToDouble(at -> Math.min(max, at.value(TimeUnit.MILLISECONDS))).toArray();
-      latencies.add(new Latency(key.module, key.pattern, key.side, times.count(), percentiles[0], percentiles[1], max));
-    });
-    latencies.sort(Comparator.comparing(Latency::module).thenComparing(Latency::pattern).thenComparing(Latency::side));
-    return json(new State(STATE_VERSION, Instant.now(), watch.obstacles(), watch.snapshot(hiddenModule), latencies));
+    timers.forEach(
+        (key, timer) -> {
+          HistogramSnapshot times = timer.takeSnapshot();
+          double max = times.max(TimeUnit.MILLISECONDS);
+          double[] percentiles =
+              Stream.of(times.percentileValues())
+                  .mapToDouble(at -> Math.min(max, at.value(TimeUnit.MILLISECONDS)))
+                  .toArray();
+          latencies.add(
+              new Latency(
+                  key.module,
+                  key.pattern,
+                  key.side,
+                  times.count(),
+                  percentiles[0],
+                  percentiles[1],
+                  max));
+        });
+    latencies.sort(
+        Comparator.comparing(Latency::module)
+            .thenComparing(Latency::pattern)
+            .thenComparing(Latency::side));
+    return json(
+        new State(
+            STATE_VERSION,
+            Instant.now(),
+            watch.obstacles(),
+            watch.snapshot(hiddenModule),
+            latencies));
   }
 
   static String json(Object value) {

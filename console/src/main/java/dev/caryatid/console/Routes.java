@@ -18,9 +18,11 @@ import org.jspecify.annotations.Nullable;
 /** Answers the console's requests, on its event loop. */
 final class Routes {
   private static final String TEXT = "text/plain; charset=utf-8";
-  private static final String LAYOUT_LIBRARY = "META-INF/resources/webjars/dagre/0.8.4/dist/dagre.min.js";
+  private static final String LAYOUT_LIBRARY =
+      "META-INF/resources/webjars/dagre/0.8.4/dist/dagre.min.js";
   private static final Pattern PAGE_FILE = Pattern.compile("/([a-z]+\\.(html|js|css))");
-  private static final Map<String, String> TYPES = Map.of("html", "text/html", "js", "text/javascript", "css", "text/css");
+  private static final Map<String, String> TYPES =
+      Map.of("html", "text/html", "js", "text/javascript", "css", "text/css");
 
   private final Guard guard;
   private final Watch watch;
@@ -37,22 +39,34 @@ final class Routes {
   }
 
   void handle(HttpServerRequest request) {
-    HttpServerResponse response = request.response()
-        .putHeader("content-security-policy", "default-src 'self'; img-src data:; frame-ancestors 'none'")
-        .putHeader("x-content-type-options", "nosniff")
-        .putHeader("cache-control", "no-store");
+    HttpServerResponse response =
+        request
+            .response()
+            .putHeader(
+                "content-security-policy",
+                "default-src 'self'; img-src data:; frame-ancestors 'none'")
+            .putHeader("x-content-type-options", "nosniff")
+            .putHeader("cache-control", "no-store");
     String path = String.valueOf(request.path());
     if (!guard.isForUs(request)) {
       send(response, 403, "this host name is not in the console's hosts");
-    } else if (!request.method().equals(HttpMethod.GET) && !request.method().equals(HttpMethod.HEAD)) {
+    } else if (!request.method().equals(HttpMethod.GET)
+        && !request.method().equals(HttpMethod.HEAD)) {
       send(response.putHeader("allow", "GET, HEAD"), 405, "the console only shows");
     } else if (path.equals("/health/live")) {
       send(response, 200, "live");
     } else if (path.equals("/health/ready")) {
       List<String> obstacles = watch.obstacles();
-      send(response, obstacles.isEmpty() ? 200 : 503, obstacles.isEmpty() ? "ready" : String.join("\n", obstacles));
+      send(
+          response,
+          obstacles.isEmpty() ? 200 : 503,
+          obstacles.isEmpty() ? "ready" : String.join("\n", obstacles));
     } else if (!guard.showsToken(request)) {
-      send(response.putHeader("www-authenticate", "Basic realm=\"The console's token is the password\""), 401, "the console needs its token");
+      send(
+          response.putHeader(
+              "www-authenticate", "Basic realm=\"The console's token is the password\""),
+          401,
+          "the console needs its token");
     } else if (path.startsWith("/api/") && Guard.isFromElsewhere(request)) {
       send(response, 403, "other sites may not use the console");
     } else {
@@ -63,14 +77,21 @@ final class Routes {
   private void show(HttpServerRequest request, String path) {
     HttpServerResponse response = request.response();
     switch (path) {
-      case "/metrics" -> response.putHeader("content-type", "text/plain; version=0.0.4; charset=utf-8").end(metrics.scrape(watch.snapshot("")));
-      case "/api/state" -> response.putHeader("content-type", "application/json").end(observatory.stateAsJson());
+      case "/metrics" ->
+          response
+              .putHeader("content-type", "text/plain; version=0.0.4; charset=utf-8")
+              .end(metrics.scrape(watch.snapshot("")));
+      case "/api/state" ->
+          response.putHeader("content-type", "application/json").end(observatory.stateAsJson());
       case "/api/tail" -> tails.open(request);
-      case "/dagre.js" -> sendFile(response, Routes.class.getClassLoader().getResourceAsStream(LAYOUT_LIBRARY), "js");
+      case "/dagre.js" ->
+          sendFile(
+              response, Routes.class.getClassLoader().getResourceAsStream(LAYOUT_LIBRARY), "js");
       default -> {
         Matcher file = PAGE_FILE.matcher(path.equals("/") ? "/index.html" : path);
         if (file.matches()) {
-          sendFile(response, Routes.class.getResourceAsStream("page/" + file.group(1)), file.group(2));
+          sendFile(
+              response, Routes.class.getResourceAsStream("page/" + file.group(1)), file.group(2));
         } else {
           send(response, 404, "not found");
         }
@@ -78,13 +99,16 @@ final class Routes {
     }
   }
 
-  private static void sendFile(HttpServerResponse response, @Nullable InputStream file, String kind) {
+  private static void sendFile(
+      HttpServerResponse response, @Nullable InputStream file, String kind) {
     if (file == null) {
       send(response, 404, "not found");
       return;
     }
     try (file) {
-      response.putHeader("content-type", TYPES.get(kind) + "; charset=utf-8").end(Buffer.buffer(file.readAllBytes()));
+      response
+          .putHeader("content-type", TYPES.get(kind) + "; charset=utf-8")
+          .end(Buffer.buffer(file.readAllBytes()));
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }

@@ -14,7 +14,10 @@ import java.util.concurrent.ExecutionException;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 
-/** Opens and closes the console's port. Its event loop is its own, so a stalled process is still seen. */
+/**
+ * Opens and closes the console's port. Its event loop is its own, so a stalled process is still
+ * seen.
+ */
 final class Server {
   private static final int MAX_CONNECTIONS = 128;
   private static final int IDLE_SECONDS = 60;
@@ -32,18 +35,33 @@ final class Server {
   /** Returns the host and port. */
   String open() throws IOException, InterruptedException {
     var noFiles = new FileSystemOptions().setClassPathResolvingEnabled(false);
-    Vertx opened = Vertx.vertx(new VertxOptions().setEventLoopPoolSize(1).setFileSystemOptions(noFiles));
+    Vertx opened =
+        Vertx.vertx(new VertxOptions().setEventLoopPoolSize(1).setFileSystemOptions(noFiles));
     vertx = opened;
-    HttpServer server = opened
-        .createHttpServer(new HttpServerOptions().setHttp2ClearTextEnabled(false).setIdleTimeout(IDLE_SECONDS))
-        .connectionHandler(this::connected)
-        .exceptionHandler(failure -> {})
-        .requestHandler(routes::handle);
+    HttpServer server =
+        opened
+            .createHttpServer(
+                new HttpServerOptions()
+                    .setHttp2ClearTextEnabled(false)
+                    .setIdleTimeout(IDLE_SECONDS))
+            .connectionHandler(this::connected)
+            .exceptionHandler(failure -> {})
+            .requestHandler(routes::handle);
     try {
-      return settings.address() + ":" + server.listen(SocketAddress.inetSocketAddress(settings.socket()))
-          .toCompletionStage().toCompletableFuture().get().actualPort();
+      return settings.address()
+          + ":"
+          + server
+              .listen(SocketAddress.inetSocketAddress(settings.socket()))
+              .toCompletionStage()
+              .toCompletableFuture()
+              .get()
+              .actualPort();
     } catch (ExecutionException e) {
-      throw new IOException("cannot listen on %s:%d: %s".formatted(settings.address(), settings.port(), requireNonNull(e.getCause()).getMessage()), e);
+      throw new IOException(
+          "cannot listen on %s:%d: %s"
+              .formatted(
+                  settings.address(), settings.port(), requireNonNull(e.getCause()).getMessage()),
+          e);
     }
   }
 

@@ -30,7 +30,8 @@ record Settings(
     try {
       return InetAddress.getByName(address);
     } catch (UnknownHostException e) {
-      throw new IllegalArgumentException("address is neither an IP address nor a known host name", e);
+      throw new IllegalArgumentException(
+          "address is neither an IP address nor a known host name", e);
     }
   }
 

@@ -13,35 +13,42 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** Makes OpenTelemetry spans, and turns their contexts into W3C headers and back. */
-record Spans(io.opentelemetry.api.trace.Tracer tracer, Runnable shutdown) implements Tracer, AutoCloseable {
+record Spans(io.opentelemetry.api.trace.Tracer tracer, Runnable shutdown)
+    implements Tracer, AutoCloseable {
   private static final String PARENT = "traceparent";
   private static final String STATE = "tracestate";
   private static final W3CTraceContextPropagator W3C = W3CTraceContextPropagator.getInstance();
 
-  private static final TextMapGetter<TraceContext> HEADERS = new TextMapGetter<>() {
-    @Override
-    public Iterable<String> keys(TraceContext carrier) {
-      return W3C.fields();
-    }
+  private static final TextMapGetter<TraceContext> HEADERS =
+      new TextMapGetter<>() {
+        @Override
+        @SuppressWarnings("deprecation") // It is deprecated, but still has to be implemented.
+public Iterable<String> keys(TraceContext carrier) {
+          return W3C.fields();
+        }
 
-    @Override
-    public @Nullable String get(@Nullable TraceContext carrier, String key) {
-      return carrier == null ? null : key.equals(PARENT) ? carrier.parent() : carrier.state();
-    }
-  };
+        @Override
+        public @Nullable String get(@Nullable TraceContext carrier, String key) {
+          return carrier == null ? null : key.equals(PARENT) ? carrier.parent() : carrier.state();
+        }
+      };
 
   @Override
-  public Span begin(Step step, String module, String pattern, String topic, @Nullable TraceContext parent) {
+  public Span begin(
+      Step step, String module, String pattern, String topic, @Nullable TraceContext parent) {
     boolean sends = step == Step.PUBLISH || step == Step.REQUEST;
     Context current = sends ? Context.current() : Context.root();
-    boolean hasSpan = io.opentelemetry.api.trace.Span.fromContext(current).getSpanContext().isValid();
-    return new Open(tracer.spanBuilder(step.name().toLowerCase(Locale.ROOT) + " " + pattern)
-        .setParent(hasSpan || parent == null ? current : W3C.extract(current, parent, HEADERS))
-        .setSpanKind(kindOf(step))
-        .setAttribute("messaging.system", "caryatid")
-        .setAttribute("messaging.destination.name", topic)
-        .setAttribute("caryatid.module", module)
-        .startSpan());
+    boolean hasSpan =
+        io.opentelemetry.api.trace.Span.fromContext(current).getSpanContext().isValid();
+    return new Open(
+        tracer
+            .spanBuilder(step.name().toLowerCase(Locale.ROOT) + " " + pattern)
+            .setParent(hasSpan || parent == null ? current : W3C.extract(current, parent, HEADERS))
+            .setSpanKind(kindOf(step))
+            .setAttribute("messaging.system", "caryatid")
+            .setAttribute("messaging.destination.name", topic)
+            .setAttribute("caryatid.module", module)
+            .startSpan());
   }
 
   private static SpanKind kindOf(Step step) {

@@ -1,5 +1,7 @@
 package dev.caryatid.console;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.caryatid.process.codec.Codec;
 import dev.caryatid.sdk.BusException;
 import dev.caryatid.sdk.BusOptions;
@@ -27,13 +29,15 @@ final class Tails {
   private static final int MAX_SHOWN = 2000;
   private static final Duration PACE = Duration.ofMillis(25);
   private static final Duration KEEP_ALIVE = Duration.ofSeconds(10);
-  private static final BusOptions LOSSY = BusOptions.defaults().queueSize(64).overflow(Overflow.DROP_OLDEST);
+  private static final BusOptions LOSSY =
+      BusOptions.defaults().queueSize(64).overflow(Overflow.DROP_OLDEST);
 
   /** {@code skipped} is a total. A line without a topic only keeps the connection open. */
   record Line(@Nullable String topic, @Nullable String message, long skipped) {}
 
-  private final MessageBus bus; private final Set<Thread> threads = ConcurrentHashMap.newKeySet(); private volatile boolean stopped;
-  
+  private final MessageBus bus;
+  private final Set<Thread> threads = ConcurrentHashMap.newKeySet();
+  private volatile boolean stopped;
 
   Tails(MessageBus bus) {
     this.bus = bus;
@@ -47,13 +51,22 @@ final class Tails {
       Routes.send(request.response(), 400, "the query is malformed");
       return;
     }
-    if (stopped || threads.size() >= MAX_TAILS) { Routes.send(request.response(), 503, stopped ? "the process is stopping" : MAX_TAILS + " tails are open already");
+    if (stopped || threads.size() >= MAX_TAILS) {
+      Routes.send(
+          request.response(),
+          503,
+          stopped ? "the process is stopping" : MAX_TAILS + " tails are open already");
       return;
     }
-    Context loop = Vertx.currentContext();
-    Thread thread = Thread.ofVirtual().name("console tail").unstarted(() -> follow(pattern, request.response(), loop));
+    Context loop = requireNonNull(Vertx.currentContext());
+    Thread thread =
+        Thread.ofVirtual()
+            .name("console tail")
+            .unstarted(() -> follow(pattern, request.response(), loop));
     request.response().closeHandler(none -> thread.interrupt());
-    threads.add(thread); thread.start(); }
+    threads.add(thread);
+    thread.start();
+  }
 
   /** Ends every tail, so that a stop does not count what they have not read as abandoned. */
   void stop() throws InterruptedException {
@@ -68,11 +81,14 @@ final class Tails {
     try (Inbox<Object> inbox = bus.inbox(pattern, Object.class, LOSSY)) {
       Optional<Delivery<Object>> next = Optional.empty();
       while (!stopped && !response.closed()) {
-        var line = new Line(next.map(Delivery::topic).orElse(null), next.map(delivery -> Codec.show(delivery.message(), MAX_SHOWN)).orElse(null), inbox.dropped());
+        var line =
+            new Line(
+                next.map(Delivery::topic).orElse(null),
+                next.map(delivery -> Codec.show(delivery.message(), MAX_SHOWN)).orElse(null),
+                inbox.dropped());
         write(Observatory.json(line) + "\n", response, loop);
         Thread.sleep(PACE);
         next = inbox.read(KEEP_ALIVE);
-        
       }
       response.end();
     } catch (BusException refused) {
@@ -88,14 +104,16 @@ final class Tails {
     }
   }
 
-  private static void write(String line, HttpServerResponse response, Context loop) throws InterruptedException {
+  private static void write(String line, HttpServerResponse response, Context loop)
+      throws InterruptedException {
     var written = new CountDownLatch(1);
-    loop.runOnContext(none -> {
-      if (!response.headWritten()) {
-        response.setChunked(true).putHeader("content-type", "application/x-ndjson");
-      }
-      response.write(line).onComplete(done -> written.countDown());
-    });
+    loop.runOnContext(
+        none -> {
+          if (!response.headWritten()) {
+            response.setChunked(true).putHeader("content-type", "application/x-ndjson");
+          }
+          response.write(line).onComplete(done -> written.countDown());
+        });
     written.await();
   }
 }

@@ -20,10 +20,14 @@ public final class TracingProvider implements ServiceProvider {
   private static final String SCOPE = "dev.caryatid";
   private static final Duration LAST_EXPORT = Duration.ofMillis(1500);
 
-  record Settings(Optional<String> endpoint, @Setting(orElse = "caryatid") String serviceName, @Setting(orElse = "1", min = 0, max = 1) double sampleRatio) {
+  record Settings(
+      Optional<String> endpoint,
+      @Setting(orElse = "caryatid") String serviceName,
+      @Setting(orElse = "1", min = 0, max = 1) double sampleRatio) {
     Settings {
       if (endpoint.isPresent() && !endpoint.get().matches("https?://[^/\\s]+(/\\S*)?")) {
-        throw new IllegalArgumentException("endpoint must be a URL such as http://127.0.0.1:4318/v1/traces");
+        throw new IllegalArgumentException(
+            "endpoint must be a URL such as http://127.0.0.1:4318/v1/traces");
       }
     }
   }
@@ -54,20 +58,33 @@ public final class TracingProvider implements ServiceProvider {
   /** Apart, so that a process without tracing loads nothing of OpenTelemetry. */
   private static final class Opener {
     static Spans open(Settings settings, Watch watch) {
-      Spans spans = settings.endpoint().map(endpoint -> exporting(settings, endpoint))
-          .orElseGet(() -> new Spans(GlobalOpenTelemetry.getTracer(SCOPE), () -> {}));
+      Spans spans =
+          settings
+              .endpoint()
+              .map(endpoint -> exporting(settings, endpoint))
+              .orElseGet(() -> new Spans(GlobalOpenTelemetry.getTracer(SCOPE), () -> {}));
       watch.trace(spans);
       return spans;
     }
 
     private static Spans exporting(Settings settings, String endpoint) {
       String url = endpoint.replaceFirst("^(https?://[^/]+)/?$", "$1/v1/traces");
-      SdkTracerProvider provider = SdkTracerProvider.builder()
-          .setResource(Resource.getDefault().toBuilder().put("service.name", settings.serviceName()).build())
-          .setSampler(Sampler.parentBased(Sampler.traceIdRatioBased(settings.sampleRatio())))
-          .addSpanProcessor(BatchSpanProcessor.builder(OtlpHttpSpanExporter.builder().setEndpoint(url).build()).setScheduleDelay(Duration.ofSeconds(1)).build())
-          .build();
-      return new Spans(provider.get(SCOPE), () -> provider.shutdown().join(LAST_EXPORT.toMillis(), TimeUnit.MILLISECONDS));
+      SdkTracerProvider provider =
+          SdkTracerProvider.builder()
+              .setResource(
+                  Resource.getDefault().toBuilder()
+                      .put("service.name", settings.serviceName())
+                      .build())
+              .setSampler(Sampler.parentBased(Sampler.traceIdRatioBased(settings.sampleRatio())))
+              .addSpanProcessor(
+                  BatchSpanProcessor.builder(
+                          OtlpHttpSpanExporter.builder().setEndpoint(url).build())
+                      .setScheduleDelay(Duration.ofSeconds(1))
+                      .build())
+              .build();
+      return new Spans(
+          provider.get(SCOPE),
+          () -> provider.shutdown().join(LAST_EXPORT.toMillis(), TimeUnit.MILLISECONDS));
     }
   }
 }

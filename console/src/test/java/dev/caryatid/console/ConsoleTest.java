@@ -39,7 +39,8 @@ class ConsoleTest {
   private static final Duration PATIENCE = Duration.ofMinutes(1);
 
   private final int port = Programs.freePort();
-  private final HttpClient client = HttpClient.newBuilder().proxy(HttpClient.Builder.NO_PROXY).build();
+  private final HttpClient client =
+      HttpClient.newBuilder().proxy(HttpClient.Builder.NO_PROXY).build();
   private final CountDownLatch released = new CountDownLatch(1);
   private final LogLines log = new LogLines();
   private Caryatid process;
@@ -65,8 +66,10 @@ class ConsoleTest {
     return process.bus();
   }
 
-  private <T> HttpResponse<T> get(String path, HttpResponse.BodyHandler<T> body, String... headers) throws Exception {
-    var request = HttpRequest.newBuilder(URI.create("http://127.0.0.1:" + port + path)).timeout(PATIENCE);
+  private <T> HttpResponse<T> get(String path, HttpResponse.BodyHandler<T> body, String... headers)
+      throws Exception {
+    var request =
+        HttpRequest.newBuilder(URI.create("http://127.0.0.1:" + port + path)).timeout(PATIENCE);
     return client.send((headers.length == 0 ? request : request.headers(headers)).build(), body);
   }
 
@@ -80,7 +83,9 @@ class ConsoleTest {
 
   private String statusForHost(String host) throws IOException {
     try (var socket = new Socket(InetAddress.getLoopbackAddress(), port)) {
-      socket.getOutputStream().write(("GET /api/state HTTP/1.1\r\nHost: " + host + "\r\n\r\n").getBytes(UTF_8));
+      socket
+          .getOutputStream()
+          .write(("GET /api/state HTTP/1.1\r\nHost: " + host + "\r\n\r\n").getBytes(UTF_8));
       return new String(socket.getInputStream().readNBytes(12), UTF_8).substring(9);
     }
   }
@@ -93,27 +98,61 @@ class ConsoleTest {
   @ValueSource(strings = {"subscriber", "handler"})
   void aStalledPipelineIsTracedToItsLastModuleInTheStateAndTheLog(String kind) throws Exception {
     log.start();
-    process = builder("[module.source]\n[module.parser]\n[module.store]")
-        .register("source", () -> (context, config) -> context.run(() -> IntStream.range(0, 3000).forEach(n -> context.bus().publish("raw", n))))
-        .register("parser", () -> (context, config) -> context.bus().subscribe("raw", Integer.class, (topic, n) -> {
-          if (kind.equals("handler")) {
-            context.bus().request("parsed", n, Boolean.class, BusOptions.defaults().timeout(PATIENCE));
-          } else {
-            context.bus().publish("parsed", n);
-          }
-        }))
-        .register("store", () -> (context, config) -> {
-          context.bus().subscribe("parsed", Integer.class, (topic, n) -> waitOnDisk());
-          context.bus().handle("parsed", Integer.class, (topic, n) -> waitOnDisk());
-        })
-        .build().start();
+    process =
+        builder("[module.source]\n[module.parser]\n[module.store]")
+            .register(
+                "source",
+                () ->
+                    (context, config) ->
+                        context.run(
+                            () ->
+                                IntStream.range(0, 3000)
+                                    .forEach(n -> context.bus().publish("raw", n))))
+            .register(
+                "parser",
+                () ->
+                    (context, config) ->
+                        context
+                            .bus()
+                            .subscribe(
+                                "raw",
+                                Integer.class,
+                                (topic, n) -> {
+                                  if (kind.equals("handler")) {
+                                    context
+                                        .bus()
+                                        .request(
+                                            "parsed",
+                                            n,
+                                            Boolean.class,
+                                            BusOptions.defaults().timeout(PATIENCE));
+                                  } else {
+                                    context.bus().publish("parsed", n);
+                                  }
+                                }))
+            .register(
+                "store",
+                () ->
+                    (context, config) -> {
+                      context.bus().subscribe("parsed", Integer.class, (topic, n) -> waitOnDisk());
+                      context.bus().handle("parsed", Integer.class, (topic, n) -> waitOnDisk());
+                    })
+            .build()
+            .start();
 
     String cause = "module store's " + kind + " of \"parsed\", which is busy at ConsoleTest.java:";
-    log.awaitLine("WARN", "module source waits to publish \"raw\" to module parser's subscriber", "the cause is " + cause);
+    log.awaitLine(
+        "WARN",
+        "module source waits to publish \"raw\" to module parser's subscriber",
+        "the cause is " + cause);
     JsonNode waits = state().at("/process/waits");
-    assertThat(waits.valueStream().map(wait -> wait.get("who").asString() + " on " + wait.get("on").asString()))
+    assertThat(
+            waits
+                .valueStream()
+                .map(wait -> wait.get("who").asString() + " on " + wait.get("on").asString()))
         .containsExactlyInAnyOrder("module source on parser", "module parser on store");
-    assertThat(waits.valueStream()).allSatisfy(wait -> assertThat(wait.get("cause").asString()).startsWith(cause));
+    assertThat(waits.valueStream())
+        .allSatisfy(wait -> assertThat(wait.get("cause").asString()).startsWith(cause));
   }
 
   @Test
@@ -123,31 +162,46 @@ class ConsoleTest {
     bus.handle("ask.\"quoted\"\n.*", Integer.class, (topic, n) -> n);
     IntStream.range(0, 5000).forEach(n -> bus.publish("orders." + n, n));
     bus.request("ask.\"quoted\"\n.x", 1, Integer.class);
-    await().atMost(PATIENCE).untilAsserted(() -> assertThat(get("/metrics").body()).contains(
-        "caryatid_published_total{module=\"main\",pattern=\"#\"} 5000.0",
-        "caryatid_received_total{kind=\"subscriber\",module=\"main\",pattern=\"orders.*\"} 5000.0",
-        "caryatid_failed_total{kind=\"subscriber\",module=\"main\",pattern=\"orders.*\"} 1.0",
-        "caryatid_handler_seconds_count{module=\"main\",pattern=\"ask.\\\"quoted\\\"\\n.*\"} 1",
-        "caryatid_request_seconds_bucket{module=\"main\",outcome=\"replied\",pattern=\"#\",le=\"+Inf\"} 1",
-        "caryatid_bus_up{bus=\"internal\"} 1.0").doesNotContain("orders.1"));
+    await()
+        .atMost(PATIENCE)
+        .untilAsserted(
+            () ->
+                assertThat(get("/metrics").body())
+                    .contains(
+                        "caryatid_published_total{module=\"main\",pattern=\"#\"} 5000.0",
+                        "caryatid_received_total{kind=\"subscriber\",module=\"main\",pattern=\"orders.*\"} 5000.0",
+                        "caryatid_failed_total{kind=\"subscriber\",module=\"main\",pattern=\"orders.*\"} 1.0",
+                        "caryatid_handler_seconds_count{module=\"main\",pattern=\"ask.\\\"quoted\\\"\\n.*\"} 1",
+                        "caryatid_request_seconds_bucket{module=\"main\",outcome=\"replied\",pattern=\"#\",le=\"+Inf\"} 1",
+                        "caryatid_bus_up{bus=\"internal\"} 1.0")
+                    .doesNotContain("orders.1"));
     assertThat(state().at("/process/flows").size()).isEqualTo(256 + 2);
 
-    List<Subscription> many = IntStream.range(0, 3000).mapToObj(n -> bus.handle("h." + n, Integer.class, (topic, same) -> same)).toList();
+    List<Subscription> many =
+        IntStream.range(0, 3000)
+            .mapToObj(n -> bus.handle("h." + n, Integer.class, (topic, same) -> same))
+            .toList();
     IntStream.range(0, 3000).forEach(n -> bus.request("h." + n, n, Integer.class));
-    assertThat(get("/metrics").body().lines().filter(line -> line.startsWith("caryatid_queue_depth{"))).hasSizeBetween(500, 503);
+    assertThat(
+            get("/metrics").body().lines().filter(line -> line.startsWith("caryatid_queue_depth{")))
+        .hasSizeBetween(500, 503);
     many.forEach(Subscription::close);
     String after = get("/metrics").body();
     assertThat(after.lines().filter(line -> line.startsWith("caryatid_queue_depth{"))).hasSize(2);
-    assertThat(after.lines().filter(line -> line.startsWith("caryatid_handler_seconds_count{"))).hasSize(500);
+    assertThat(after.lines().filter(line -> line.startsWith("caryatid_handler_seconds_count{")))
+        .hasSize(500);
   }
 
   @Test
   void aTailThatIsNotReadHoldsNobodyBackAndCountsAsNoListener() throws Exception {
     MessageBus bus = start("");
-    try (Stream<String> tail = get("/api/tail?pattern=t.%23", HttpResponse.BodyHandlers.ofLines()).body()) {
-      IntStream.rangeClosed(0, 200_000).forEach(n -> bus.publish("t.x", n, BusOptions.defaults().timeout(Duration.ZERO)));
+    try (Stream<String> tail =
+        get("/api/tail?pattern=t.%23", HttpResponse.BodyHandlers.ofLines()).body()) {
+      IntStream.rangeClosed(0, 200_000)
+          .forEach(n -> bus.publish("t.x", n, BusOptions.defaults().timeout(Duration.ZERO)));
       assertThat(state().at("/process/flows/0/unheard").asBoolean()).isTrue();
-      assertThat(tail.filter(line -> line.contains("\"200000\"")).findFirst().orElseThrow()).containsPattern("\"skipped\":1[0-9]{5}");
+      assertThat(tail.filter(line -> line.contains("\"200000\"")).findFirst().orElseThrow())
+          .containsPattern("\"skipped\":1[0-9]{5}");
       IntStream.range(0, 100).forEach(n -> bus.publish("t.x", n));
       process.close();
     }
@@ -172,10 +226,12 @@ class ConsoleTest {
     for (String host : List.of("localhost:4350", "127.0.0.1", "[::1]:1", "Console.Example:80")) {
       assertThat(statusForHost(host)).as(host).isEqualTo("200");
     }
-    for (String host : List.of("evil.example", "127.0.0.1.evil.example", "localhost.evil.example:4350")) {
+    for (String host :
+        List.of("evil.example", "127.0.0.1.evil.example", "localhost.evil.example:4350")) {
       assertThat(statusForHost(host)).as(host).isEqualTo("403");
     }
-    assertThat(get("/api/tail?pattern=t", "sec-fetch-site", "cross-site").statusCode()).isEqualTo(403);
+    assertThat(get("/api/tail?pattern=t", "sec-fetch-site", "cross-site").statusCode())
+        .isEqualTo(403);
     assertThat(get("/api/tail?pattern=").body()).contains("cannot be empty");
     assertThat(get("/../Routes.class").statusCode()).isEqualTo(404);
     assertThat(get("/dagre.js").statusCode()).isEqualTo(200);
@@ -183,14 +239,17 @@ class ConsoleTest {
 
   @Test
   void beyondLoopbackItNeedsATokenWhichGuardsAllButHealth() throws Exception {
-    assertThatThrownBy(builder("address = '0.0.0.0'")::build).isInstanceOf(ConfigException.class).hasMessageContaining("needs a token");
+    assertThatThrownBy(builder("address = '0.0.0.0'")::build)
+        .isInstanceOf(ConfigException.class)
+        .hasMessageContaining("needs a token");
     start("token = 'sesame'");
     String basic = "Basic " + Base64.getEncoder().encodeToString("anybody:sesame".getBytes(UTF_8));
     for (String path : List.of("/", "/metrics", "/api/state")) {
       assertThat(get(path).statusCode()).isEqualTo(401);
       assertThat(get(path, "authorization", "Bearer sesam").statusCode()).isEqualTo(401);
       assertThat(get(path, "authorization", "Basic !").statusCode()).isEqualTo(401);
-      assertThat(get(path, "authorization", "Bearer sesame").body()).doesNotContain("sesame", "needs its token");
+      assertThat(get(path, "authorization", "Bearer sesame").body())
+          .doesNotContain("sesame", "needs its token");
       assertThat(get(path, "authorization", basic).statusCode()).isEqualTo(200);
     }
     assertThat(get("/health/ready").statusCode()).isEqualTo(200);
@@ -204,10 +263,19 @@ class ConsoleTest {
     bus.publish("lonely", "x");
     JsonNode shown = state().get("process");
     assertThat(shown.at("/flows/0/topic").asString()).isEqualTo("lonely");
-    await().atMost(PATIENCE).untilAsserted(() -> {
-      JsonNode written = JsonMapper.shared().readTree(file).get("process");
-      assertThat(List.of("flows", "receivers", "links")).allSatisfy(part -> assertThat(written.get(part)).isEqualTo(shown.get(part)));
-    });
-    assertThatThrownBy(Caryatid.builder().configText("[monitor]\noutput = '" + folder.resolve("no/such.json") + "'").build()::start).hasMessageContaining("cannot write");
+    await()
+        .atMost(PATIENCE)
+        .untilAsserted(
+            () -> {
+              JsonNode written = JsonMapper.shared().readTree(file).get("process");
+              assertThat(List.of("flows", "receivers", "links"))
+                  .allSatisfy(part -> assertThat(written.get(part)).isEqualTo(shown.get(part)));
+            });
+    assertThatThrownBy(
+            Caryatid.builder()
+                    .configText("[monitor]\noutput = '" + folder.resolve("no/such.json") + "'")
+                    .build()
+                ::start)
+        .hasMessageContaining("cannot write");
   }
 }

@@ -25,7 +25,19 @@ import org.junit.jupiter.api.io.TempDir;
 /** Clones the project, installs it in a Maven repository of its own, and uses what that made. */
 @TestInstance(TestInstance.Lifecycle.PER_CLASS)
 class ShippingTest {
-  private static final List<String> ARTIFACTS = List.of("sdk", "process", "rest", "rabbitmq", "modules", "p2p", "mesh", "bridge", "console", "testkit", "cli");
+  private static final List<String> ARTIFACTS =
+      List.of(
+          "sdk",
+          "process",
+          "rest",
+          "rabbitmq",
+          "modules",
+          "p2p",
+          "mesh",
+          "bridge",
+          "console",
+          "testkit",
+          "cli");
 
   @RegisterExtension final Programs programs = new Programs();
   private Path folder;
@@ -38,7 +50,9 @@ class ShippingTest {
     repository = folder.resolve("repository");
     borrow(Path.of(System.getProperty("localRepository")), repository, Path.of("dev/caryatid"));
     // From the files as they stand, committed or not.
-    shell(Programs.CHECKOUT, """
+    shell(
+        Programs.CHECKOUT,
+        """
         export GIT_DIR="$1/origin.git"
         git init --quiet --bare
         git --work-tree=. add --all
@@ -46,8 +60,12 @@ class ShippingTest {
         unset GIT_DIR
         git clone --quiet "file://$1/origin.git" "$1/clone"
         """);
-    shell(folder.resolve("clone"), "bin/mvn --quiet -Dmaven.repo.local=\"$1/repository\" -DskipTests install");
-    shell(folder, "mkdir 'un packed' && tar -xzf clone/dist/target/caryatid-*.tar.gz -C 'un packed' --strip-components=1 && rm -rf clone");
+    shell(
+        folder.resolve("clone"),
+        "bin/mvn --quiet -Dmaven.repo.local=\"$1/repository\" -DskipTests install");
+    shell(
+        folder,
+        "mkdir 'un packed' && tar -xzf clone/dist/target/caryatid-*.tar.gz -C 'un packed' --strip-components=1 && rm -rf clone");
     home = folder.resolve("un packed");
   }
 
@@ -66,11 +84,20 @@ class ShippingTest {
   }
 
   private String shell(Path in, String script) {
-    return programs.command("bash", "-ec", script, "script", folder).in(in).start().patience(Duration.ofMinutes(12)).awaitExit(0).stdout();
+    return programs
+        .command("bash", "-ec", script, "script", folder)
+        .in(in)
+        .start()
+        .patience(Duration.ofMinutes(12))
+        .awaitExit(0)
+        .stdout();
   }
 
   private Programs.Launch caryatid(Object... arguments) {
-    return programs.command(home.resolve("bin/caryatid"), arguments).in(home).env("CARYATID_CACHE", "off");
+    return programs
+        .command(home.resolve("bin/caryatid"), arguments)
+        .in(home)
+        .env("CARYATID_CACHE", "off");
   }
 
   private static String get(Programs.Launch launch, String path) throws Exception {
@@ -87,45 +114,68 @@ class ShippingTest {
   void theArchiveRunsTheRestExampleAndThenDoesSoFromItsCache() throws Exception {
     Path cache = folder.resolve("cache");
     Path loaded = folder.resolve("loaded.log");
-    Programs.Launch example = caryatid("run", "examples/rest/rest.toml").env("CARYATID_CACHE", cache).env("CARYATID_OPTS", "-Xlog:class+load:file=" + loaded);
+    Programs.Launch example =
+        caryatid("run", "examples/rest/rest.toml")
+            .env("CARYATID_CACHE", cache)
+            .env("CARYATID_OPTS", "-Xlog:class+load:file=" + loaded);
     assertThat(get(example, "/hello")).contains("Hello");
-    await().atMost(Duration.ofMinutes(5)).untilAsserted(() -> assertThat(cache).isDirectoryContaining("glob:**.cache"));
+    await()
+        .atMost(Duration.ofMinutes(5))
+        .untilAsserted(() -> assertThat(cache).isDirectoryContaining("glob:**.cache"));
 
     assertThat(get(example, "/hello")).contains("Hello");
-    assertThat(Files.readString(loaded)).contains("dev.caryatid.rest.Gateway source: shared objects file");
+    assertThat(Files.readString(loaded))
+        .contains("dev.caryatid.rest.Gateway source: shared objects file");
     // The cache cannot serve every choice of options, which must only cost time.
     assertThat(get(example.env("CARYATID_OPTS", "-XX:+UseZGC"), "/hello")).contains("Hello");
   }
 
   @Test
   void theCompletionKnowsTheCommands() {
-    assertThat(shell(home, """
+    assertThat(
+            shell(
+                home,
+                """
         set +e
         . completion/caryatid.bash
         COMP_LINE='caryatid che' COMP_WORDS=(caryatid che) COMP_CWORD=1
         _complete_caryatid
         echo "${COMPREPLY[@]}"
-        """)).isEqualTo("check\n");
+        """))
+        .isEqualTo("check\n");
   }
 
   @Test
   void aNewProjectBuildsPassesItsTestAndRuns() throws Exception {
     Path project = folder.resolve("My <shop>");
     caryatid("new", project).start().awaitExit(0);
-    assertThat(shell(project, "mvn --batch-mode -Dmaven.repo.local=\"$1/repository\" package")).contains("Tests run: 2, Failures: 0");
-    assertThat(get(caryatid("run", "app.toml", "--modules", "target/my-shop-0.1.0-SNAPSHOT.jar").in(project), "/hello/Ada")).isEqualTo("Hello, Ada!\n");
-    assertThat(caryatid("new", project).start().awaitExit(2).stderr()).contains("not an empty folder");
+    assertThat(shell(project, "mvn --batch-mode -Dmaven.repo.local=\"$1/repository\" package"))
+        .contains("Tests run: 2, Failures: 0");
+    assertThat(
+            get(
+                caryatid("run", "app.toml", "--modules", "target/my-shop-0.1.0-SNAPSHOT.jar")
+                    .in(project),
+                "/hello/Ada"))
+        .isEqualTo("Hello, Ada!\n");
+    assertThat(caryatid("new", project).start().awaitExit(2).stderr())
+        .contains("not an empty folder");
   }
 
   @Test
   void eachArtifactHasSourcesAndJavadocAndIsInTheBom() throws Exception {
-    String version = caryatid("--version").start().awaitExit(0).stdout().strip().replace("caryatid ", "");
-    Function<String, String> base = name -> repository + "/dev/caryatid/caryatid-%1$s/%2$s/caryatid-%1$s-%2$s".formatted(name, version);
+    String version =
+        caryatid("--version").start().awaitExit(0).stdout().strip().replace("caryatid ", "");
+    Function<String, String> base =
+        name ->
+            repository
+                + "/dev/caryatid/caryatid-%1$s/%2$s/caryatid-%1$s-%2$s".formatted(name, version);
     for (String name : ARTIFACTS) {
       assertThat(Path.of(base.apply("bom") + ".pom")).content().contains("caryatid-" + name + "<");
       assertThat(Path.of(base.apply(name) + "-sources.jar")).isNotEmptyFile();
       try (var javadoc = new ZipFile(base.apply(name) + "-javadoc.jar")) {
-        assertThat(javadoc.stream()).anyMatch(entry -> entry.getName().matches(".*dev/caryatid/" + name + "/[A-Z]\\w+\\.html"));
+        assertThat(javadoc.stream())
+            .anyMatch(
+                entry -> entry.getName().matches(".*dev/caryatid/" + name + "/[A-Z]\\w+\\.html"));
       }
     }
   }

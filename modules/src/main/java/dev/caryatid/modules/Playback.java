@@ -10,7 +10,10 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 
 /** Publishes a recording's messages in order, as fast as their subscribers take them. */
-@ModuleInfo(name = "playback", description = "Publishes recorded messages", settings = Playback.Settings.class)
+@ModuleInfo(
+    name = "playback",
+    description = "Publishes recorded messages",
+    settings = Playback.Settings.class)
 public final class Playback implements CaryatidModule {
   record Settings(String topic, Path path) {
     Settings {
@@ -31,16 +34,21 @@ public final class Playback implements CaryatidModule {
     // Listed now, so that a recorder on the same folder cannot make it play for ever.
     long[] numbers = recording.numbers();
     if (numbers.length > 0 && numbers[numbers.length - 1] >= numbers.length) {
-      context.log().warn("the recording lacks {} of its files", numbers[numbers.length - 1] + 1 - numbers.length);
+      context
+          .log()
+          .warn(
+              "the recording lacks {} of its files",
+              numbers[numbers.length - 1] + 1 - numbers.length);
     }
-    context.run(() -> {
-      for (long number : numbers) {
-        if (Thread.currentThread().isInterrupted()) {
-          return;
-        }
-        context.bus().publish(settings.topic(), recording.read(number));
-      }
-      context.log().info("played {} messages", numbers.length);
-    });
+    context.run(
+        () -> {
+          for (long number : numbers) {
+            if (Thread.currentThread().isInterrupted()) {
+              return;
+            }
+            context.bus().publish(settings.topic(), recording.read(number));
+          }
+          context.log().info("played {} messages", numbers.length);
+        });
   }
 }

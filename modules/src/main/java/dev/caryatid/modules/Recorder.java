@@ -12,7 +12,10 @@ import java.util.Arrays;
 import tools.jackson.databind.JsonNode;
 
 /** Writes each message that matches a pattern to a file, after any that the folder holds. */
-@ModuleInfo(name = "record", description = "Records the messages on a topic", settings = Recorder.Settings.class)
+@ModuleInfo(
+    name = "record",
+    description = "Records the messages on a topic",
+    settings = Recorder.Settings.class)
 public final class Recorder implements CaryatidModule {
   record Settings(String topic, Path path) {
     Settings {
@@ -37,6 +40,11 @@ public final class Recorder implements CaryatidModule {
     if (next > 0) {
       context.log().info("the folder holds a recording; this one goes on from {}.json", next);
     }
-    context.bus().subscribe(settings.topic(), JsonNode.class, (topic, message) -> next = recording.write(next, message) + 1);
+    context
+        .bus()
+        .subscribe(
+            settings.topic(),
+            JsonNode.class,
+            (topic, message) -> next = recording.write(next, message) + 1);
   }
 }

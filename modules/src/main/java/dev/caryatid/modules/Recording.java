@@ -35,18 +35,25 @@ final class Recording {
     this.folder = folder;
     Path version = folder.resolve("version");
     if (Files.exists(version) && !Files.readString(version).strip().equals("1")) {
-      throw new IOException("the recording in " + folder + " has a format that this release cannot read");
+      throw new IOException(
+          "the recording in " + folder + " has a format that this release cannot read");
     }
   }
 
   /** Returns the messages' numbers, in order. */
   long[] numbers() throws IOException {
-    return find(MESSAGE).stream().mapToLong(name -> Long.parseLong(name.group(1))).sorted().toArray();
+    return find(MESSAGE).stream()
+        .mapToLong(name -> Long.parseLong(name.group(1)))
+        .sorted()
+        .toArray();
   }
 
   private List<Matcher> find(Pattern names) throws IOException {
     try (Stream<Path> files = Files.list(folder)) {
-      return files.map(file -> names.matcher(String.valueOf(file.getFileName()))).filter(Matcher::matches).toList();
+      return files
+          .map(file -> names.matcher(String.valueOf(file.getFileName())))
+          .filter(Matcher::matches)
+          .toList();
     }
   }
 
@@ -56,7 +63,8 @@ final class Recording {
       throw new IOException(file + " is over the limit of 64 MiB");
     }
     try {
-      return requireNonNull(CODEC.fromJson(Files.readString(file).replaceFirst("^\uFEFF", ""), JsonNode.class));
+      return requireNonNull(
+          CODEC.fromJson(Files.readString(file).replaceFirst("^\uFEFF", ""), JsonNode.class));
     } catch (CharacterCodingException e) {
       throw new IOException(file + " is not UTF-8", e);
     } catch (MessageFormatException e) {
@@ -65,15 +73,16 @@ final class Recording {
   }
 
   /**
-   * Writes a message under the first free number from {@code least} on, and returns that. It gets its
-   * name only once it is whole.
+   * Writes a message under the first free number from {@code least} on, and returns that. It gets
+   * its name only once it is whole.
    */
   long write(long least, JsonNode message) throws IOException {
     byte[] json = CODEC.toJson(message).getBytes(UTF_8);
     if (json.length > MAX_FILE_BYTES) {
       throw new IOException("as JSON the message is over the limit of 64 MiB");
     }
-    Path draft = folder.resolve(".draft-" + ProcessHandle.current().pid() + "-" + UUID.randomUUID());
+    Path draft =
+        folder.resolve(".draft-" + ProcessHandle.current().pid() + "-" + UUID.randomUUID());
     try {
       Files.write(draft, json, StandardOpenOption.CREATE_NEW);
       long number = least;

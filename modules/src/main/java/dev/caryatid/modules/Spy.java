@@ -8,7 +8,10 @@ import dev.caryatid.sdk.Context;
 import dev.caryatid.sdk.ModuleInfo;
 
 /** Logs each message that matches a pattern. */
-@ModuleInfo(name = "spy", description = "Logs the messages on a topic", settings = Spy.Settings.class)
+@ModuleInfo(
+    name = "spy",
+    description = "Logs the messages on a topic",
+    settings = Spy.Settings.class)
 public final class Spy implements CaryatidModule {
   private static final int MAX_LOGGED = 10_000;
 
@@ -23,7 +26,17 @@ public final class Spy implements CaryatidModule {
 
   @Override
   public void init(Context context, Config config) {
-    context.bus().subscribe(config.as(Settings.class).topic(), Object.class,
-        (topic, message) -> context.log().info("{}: {}", Topics.escape(topic, Topics.MAX_BYTES), Codec.show(message, MAX_LOGGED)));
+    context
+        .bus()
+        .subscribe(
+            config.as(Settings.class).topic(),
+            Object.class,
+            (topic, message) ->
+                context
+                    .log()
+                    .info(
+                        "{}: {}",
+                        Topics.escape(topic, Topics.MAX_BYTES),
+                        Codec.show(message, MAX_LOGGED)));
   }
 }

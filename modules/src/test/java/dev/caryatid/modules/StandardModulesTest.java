@@ -54,19 +54,23 @@ class StandardModulesTest {
       Probe<ClockTick> ticks = process.probe("clock.tick", ClockTick.class);
       Probe<JsonNode> wire = process.probe("clock.tick", JsonNode.class);
       Instant start = process.clock().instant();
-      assertThat(wire.expect()).hasToString("{\"Clock\":{\"time\":\"2000-01-01T00:00:00Z\",\"number\":0}}");
+      assertThat(wire.expect())
+          .hasToString("{\"Clock\":{\"time\":\"2000-01-01T00:00:00Z\",\"number\":0}}");
       IntStream.range(0, 100).forEach(step -> process.clock().advance(Duration.ofMillis(1337)));
-      LongStream.rangeClosed(0, 133).forEach(n -> ticks.expect(new ClockTick(start.plusSeconds(n), n)));
+      LongStream.rangeClosed(0, 133)
+          .forEach(n -> ticks.expect(new ClockTick(start.plusSeconds(n), n)));
       ticks.expectNone();
     }
   }
 
   @Test
   void theClockRunsOnRealTimeToo() throws Exception {
-    try (Caryatid process = Caryatid.builder().configText("[module.clock]\ntopic = 'beat'").build().start();
+    try (Caryatid process =
+            Caryatid.builder().configText("[module.clock]\ntopic = 'beat'").build().start();
         Inbox<ClockTick> ticks = process.bus().inbox("beat", ClockTick.class)) {
       ClockTick first = ticks.read().message();
-      assertThat(ticks.read().message()).isEqualTo(new ClockTick(first.time().plusSeconds(1), first.number() + 1));
+      assertThat(ticks.read().message())
+          .isEqualTo(new ClockTick(first.time().plusSeconds(1), first.number() + 1));
     }
   }
 
@@ -76,7 +80,8 @@ class StandardModulesTest {
     log.start();
     try (TestProcess process = TestProcess.of("[module.spy]\ntopic = 'orders.#'")) {
       process.bus().publish("orders.a\nb", new Placed(1, "x\ny", List.of()));
-      log.awaitLine("orders.a\\u000ab: {\"Placed\":{\"order_id\":1,\"item\":\"x\\ny\",\"prices\":[]}}");
+      log.awaitLine(
+          "orders.a\\u000ab: {\"Placed\":{\"order_id\":1,\"item\":\"x\\ny\",\"prices\":[]}}");
     } finally {
       log.stop();
     }
@@ -87,7 +92,9 @@ class StandardModulesTest {
     var placed = new Placed(Long.MAX_VALUE, "crème", List.of(0.1));
     record(placed, new Closed());
     assertThat(files()).containsExactly("0.json", "1.json");
-    assertThat(Files.readString(folder.resolve("0.json"))).isEqualTo("{\"Placed\":{\"order_id\":9223372036854775807,\"item\":\"crème\",\"prices\":[0.1]}}");
+    assertThat(Files.readString(folder.resolve("0.json")))
+        .isEqualTo(
+            "{\"Placed\":{\"order_id\":9223372036854775807,\"item\":\"crème\",\"prices\":[0.1]}}");
     assertThat(folder.resolve("1.json")).hasContent("\"Closed\"");
 
     try (TestProcess process = module("playback", "replayed")) {
@@ -107,7 +114,9 @@ class StandardModulesTest {
       Files.writeString(folder.resolve("1.json"), "\"somebody else's\"");
       process.bus().publish("t", "second");
     }
-    assertThat(files()).map(name -> Files.readString(folder.resolve(name))).containsExactly("\"first\"", "\"somebody else's\"", "\"second\"");
+    assertThat(files())
+        .map(name -> Files.readString(folder.resolve(name)))
+        .containsExactly("\"first\"", "\"somebody else's\"", "\"second\"");
   }
 
   @Test
@@ -124,9 +133,18 @@ class StandardModulesTest {
   @Test
   void badFilesAndKeysAreNamed() throws Exception {
     Files.writeString(folder.resolve("0.json"), "{\"cut\":");
-    assertThatThrownBy(Caryatid.builder().configText("[module.playback]\ntopic = 't'\npath = '" + folder + "'").build()::run).hasMessageContaining("0.json");
-    assertThatThrownBy(module("playback", "a.*")::start).isInstanceOf(ConfigException.class).hasMessageContaining("wildcard");
-    assertThatThrownBy(TestProcess.of("[module.spy]")::start).isInstanceOf(ConfigException.class).hasMessageContaining("topic");
+    assertThatThrownBy(
+            Caryatid.builder()
+                    .configText("[module.playback]\ntopic = 't'\npath = '" + folder + "'")
+                    .build()
+                ::run)
+        .hasMessageContaining("0.json");
+    assertThatThrownBy(module("playback", "a.*")::start)
+        .isInstanceOf(ConfigException.class)
+        .hasMessageContaining("wildcard");
+    assertThatThrownBy(TestProcess.of("[module.spy]")::start)
+        .isInstanceOf(ConfigException.class)
+        .hasMessageContaining("topic");
     Files.writeString(folder.resolve("version"), "2");
     assertThatThrownBy(module("record", "t")::start).hasMessageContaining("format");
   }

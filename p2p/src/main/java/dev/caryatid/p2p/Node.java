@@ -31,10 +31,10 @@ public final class Node implements Network, AutoCloseable {
   private static final Duration CONNECT_TIMEOUT = Duration.ofSeconds(30);
 
   static {
- Hosts.accessBy(node -> node.host);
- }
+    Hosts.accessBy(node -> node.host);
+  }
 
-private final Host host;
+  private final Host host;
   private final DhtService dht;
   private final RequestService requests;
   private final Neighbours neighbours = new Neighbours();
@@ -62,9 +62,9 @@ private final Host host;
     requests = new RequestService(host, this::connect);
     closers.push(requests::close);
     builder.listenAddresses().forEach(host::listen);
- if (!builder.announce.isEmpty()) {
- host.announce(builder.announce);
- }
+    if (!builder.announce.isEmpty()) {
+      host.announce(builder.announce);
+    }
     var bootstrapper = new Bootstrapper(host, dht::join);
     closers.push(bootstrapper::close);
     // All nodes of a mesh may share one list, so a node may find itself on it.
@@ -176,7 +176,7 @@ private final Host host;
   public static final class Builder {
     private final List<Multiaddr> listen = new ArrayList<>();
     private final List<Multiaddr> announce = new ArrayList<>();
-private final List<Multiaddr> bootstrap = new ArrayList<>();
+    private final List<Multiaddr> bootstrap = new ArrayList<>();
     private @Nullable Path dataDir;
     private @Nullable Set<PeerId> allow;
     private boolean clientOnly;

@@ -32,12 +32,14 @@ public final class Caryatid implements AutoCloseable {
   private final ProcessConfig config;
   private final Plugins plugins;
   private final Map<Class<?>, Object> services;
-  private final ClassLoader loader; private final CaryatidModule main;
+  private final ClassLoader loader;
+  private final CaryatidModule main;
   private @Nullable Lifecycle lifecycle;
   private boolean closed;
 
   private Caryatid(Builder builder) {
-    loader = builder.loader; main = builder.main;
+    loader = builder.loader;
+    main = builder.main;
     services = Map.copyOf(builder.services);
     plugins = new Plugins(builder.modules, loader);
     Config root = builder.source.apply(builder.environment);
@@ -177,7 +179,7 @@ public final class Caryatid implements AutoCloseable {
     private Map<String, String> environment = System.getenv();
     private ClassLoader loader = defaultLoader();
     private CaryatidModule main = (context, config) -> {};
-private boolean withModules = true;
+    private boolean withModules = true;
 
     private Builder() {}
 
@@ -243,7 +245,7 @@ private boolean withModules = true;
       return this;
     }
 
-/** Gives modules a service, in place of any that a provider would open. It is not closed. */
+    /** Gives modules a service, in place of any that a provider would open. It is not closed. */
     public <T> Builder service(Class<T> type, T instance) {
       services.put(type, requireNonNull(instance));
       return this;

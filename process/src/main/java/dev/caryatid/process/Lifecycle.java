@@ -1,7 +1,7 @@
 package dev.caryatid.process;
 
-import dev.caryatid.process.config.ProcessConfig.ModuleEntry;
 import dev.caryatid.process.config.ProcessConfig;
+import dev.caryatid.process.config.ProcessConfig.ModuleEntry;
 import dev.caryatid.process.routing.Link;
 import dev.caryatid.process.spi.Bus;
 import dev.caryatid.process.spi.Reporter;
@@ -41,7 +41,8 @@ final class Lifecycle {
   private final Services services;
   private final BusStack stack;
   private final Tasks tasks;
-  private final Shutdown shutdown; private final ProcessWatch watch;
+  private final Shutdown shutdown;
+  private final ProcessWatch watch;
   private final List<ProcessException> problems = new CopyOnWriteArrayList<>();
   private final CountDownLatch startEnded = new CountDownLatch(1);
   private final CountDownLatch stopped = new CountDownLatch(1);
@@ -56,8 +57,9 @@ final class Lifecycle {
     this.stack = new BusStack(config, loader);
     this.tasks = new Tasks(stack.deliveries, this::fail);
     this.shutdown = new Shutdown(stack, tasks, config.shutdownTimeout(), this::report);
-    this.watch = new ProcessWatch(stack, tasks); services.add(Watch.class, watch);
-this.main = newContext("main");
+    this.watch = new ProcessWatch(stack, tasks);
+    services.add(Watch.class, watch);
+    this.main = newContext("main");
   }
 
   /** Returns true when ready, or false if a stop came first. A failure closes all and throws. */
@@ -101,7 +103,10 @@ this.main = newContext("main");
         step(
             name + " failed to start",
             () -> {
-              Object service = provider.open(services.contextFor(config.root().getTable(provider.table()), config.isClient()));
+              Object service =
+                  provider.open(
+                      services.contextFor(
+                          config.root().getTable(provider.table()), config.isClient()));
               if (service instanceof Reporter reporter) {
                 watch.services.put(provider.table(), reporter);
               }
@@ -140,7 +145,8 @@ this.main = newContext("main");
 
   private ModuleContext newContext(String id) {
     var context = new ModuleContext(id, config.root(), new ModuleBus(id, stack), tasks, services);
-    shutdown.addModule(context); watch.modules.put(id, context.bus);
+    shutdown.addModule(context);
+    watch.modules.put(id, context.bus);
     return context;
   }
 

@@ -41,11 +41,11 @@ final class ModuleBus implements MessageBus {
   private static final int LAST_WORDS = 1024;
 
   /** Each open receiver, and the buses that it listens on. */
- final Map<Receiver, List<Link>> receivers = new ConcurrentHashMap<>();
+  final Map<Receiver, List<Link>> receivers = new ConcurrentHashMap<>();
 
- final Sending sending;
+  final Sending sending;
 
-private final String module;
+  private final String module;
   private final Patience endless;
   private final StartGate gate;
   private final RoutingBus routing;
@@ -61,7 +61,9 @@ private final String module;
     this.gate = stack.gate;
     this.routing = stack.routing;
     this.correlation = stack.correlation;
-    this.deliveries = stack.deliveries; this.instruments = deliveries.instruments; this.sending = new Sending(module, stack);
+    this.deliveries = stack.deliveries;
+    this.instruments = deliveries.instruments;
+    this.sending = new Sending(module, stack);
   }
 
   @Override
@@ -79,7 +81,10 @@ private final String module;
     if (deliveries.isStopping()) {
       checkMayPublishInStop();
     }
-    if (gate.isOpen() || !hold(envelope)) { send(envelope, patience); } }
+    if (gate.isOpen() || !hold(envelope)) {
+      send(envelope, patience);
+    }
+  }
 
   private void send(Envelope envelope, Patience patience) {
     if (instruments.areOn()) {
@@ -148,7 +153,8 @@ private final String module;
     return attach(mailbox, links, () -> routing.subscribe(mailbox, links));
   }
 
-  private <R extends Receiver> R attach(R receiver, List<Link> links, Supplier<Registration> register) {
+  private <R extends Receiver> R attach(
+      R receiver, List<Link> links, Supplier<Registration> register) {
     checkOpen();
     deliveries.activities().add(receiver);
     try {
@@ -183,14 +189,18 @@ private final String module;
   @Override
   public <R> R request(String topic, Object message, Class<R> replyType, BusOptions options) {
     requireNonNull(message);
- return instruments.areOn() ? sending.request(topic, message, replyType, options) : correlation.request(topic, message, replyType, options, null);
+    return instruments.areOn()
+        ? sending.request(topic, message, replyType, options)
+        : correlation.request(topic, message, replyType, options, null);
   }
 
   @Override
   public <R> CompletableFuture<R> requestAsync(
       String topic, Object message, Class<R> replyType, BusOptions options) {
     requireNonNull(message);
- return instruments.areOn() ? sending.requestAsync(topic, message, replyType, options) : correlation.requestAsync(topic, message, replyType, options, null);
+    return instruments.areOn()
+        ? sending.requestAsync(topic, message, replyType, options)
+        : correlation.requestAsync(topic, message, replyType, options, null);
   }
 
   @Override

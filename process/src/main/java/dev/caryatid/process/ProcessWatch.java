@@ -56,7 +56,9 @@ final class ProcessWatch implements Watch {
     } else if (!started) {
       obstacles.add("the process is starting");
     }
-    links().stream().filter(link -> link.isBus() && !link.up()).forEach(link -> obstacles.add("bus " + link.id() + " is down"));
+    links().stream()
+        .filter(link -> link.isBus() && !link.up())
+        .forEach(link -> obstacles.add("bus " + link.id() + " is down"));
     return obstacles;
   }
 
@@ -68,38 +70,72 @@ final class ProcessWatch implements Watch {
     }
     all.remove(hiddenModule);
     List<Snapshot.Receiver> receivers = new ArrayList<>();
-    all.values().forEach(bus -> bus.receivers.forEach((receiver, links) -> receivers.add(receiver.snapshot(ids(links)))));
-    receivers.sort(Comparator.comparing(Snapshot.Receiver::module).thenComparing(Snapshot.Receiver::pattern));
+    all.values()
+        .forEach(
+            bus ->
+                bus.receivers.forEach(
+                    (receiver, links) -> receivers.add(receiver.snapshot(ids(links)))));
+    receivers.sort(
+        Comparator.comparing(Snapshot.Receiver::module).thenComparing(Snapshot.Receiver::pattern));
 
     var patterns = new TopicTrie<List<Integer>>();
     for (int i = 0; i < receivers.size(); i++) {
-      List<Integer> alike = Objects.requireNonNullElseGet(patterns.get(receivers.get(i).pattern()), ArrayList::new);
+      List<Integer> alike =
+          Objects.requireNonNullElseGet(patterns.get(receivers.get(i).pattern()), ArrayList::new);
       alike.add(i);
       patterns.put(receivers.get(i).pattern(), alike);
     }
     List<Snapshot.Flow> flows = new ArrayList<>();
-    all.forEach((module, bus) -> bus.sending.counts.forEach((key, count) -> {
-      List<Integer> matching = matching(key, patterns, receivers);
-      flows.add(new Snapshot.Flow(module, key.topic(), key.isRequest(), key.route().pattern(), ids(key.route().links()), count.sum(),
-          matching.stream().filter(i -> i < MAX_RECEIVERS).toList(),
-          key.topic() != null && matching.isEmpty() && key.route().remotes().isEmpty()));
-    }));
-    flows.sort(Comparator.comparing(Snapshot.Flow::module).thenComparing(flow -> String.valueOf(flow.topic())));
+    all.forEach(
+        (module, bus) ->
+            bus.sending.counts.forEach(
+                (key, count) -> {
+                  List<Integer> matching = matching(key, patterns, receivers);
+                  flows.add(
+                      new Snapshot.Flow(
+                          module,
+                          key.topic(),
+                          key.isRequest(),
+                          key.route().pattern(),
+                          ids(key.route().links()),
+                          count.sum(),
+                          matching.stream().filter(i -> i < MAX_RECEIVERS).toList(),
+                          key.topic() != null
+                              && matching.isEmpty()
+                              && key.route().remotes().isEmpty()));
+                }));
+    flows.sort(
+        Comparator.comparing(Snapshot.Flow::module)
+            .thenComparing(flow -> String.valueOf(flow.topic())));
 
     int shown = Math.min(receivers.size(), MAX_RECEIVERS);
-    return new Snapshot(List.copyOf(all.keySet()), links(), receivers.subList(0, shown), receivers.size() - shown, flows, stack.deliveries.stalls().longest());
+    return new Snapshot(
+        List.copyOf(all.keySet()),
+        links(),
+        receivers.subList(0, shown),
+        receivers.size() - shown,
+        flows,
+        stack.deliveries.stalls().longest());
   }
 
-  private static List<Integer> matching(Sending.Key key, TopicTrie<List<Integer>> patterns, List<Snapshot.Receiver> receivers) {
+  private static List<Integer> matching(
+      Sending.Key key, TopicTrie<List<Integer>> patterns, List<Snapshot.Receiver> receivers) {
     if (key.topic() == null) {
       return List.of();
     }
-    List<Integer> matching = patterns.match(key.topic()).stream().flatMap(List::stream)
-        .filter(i -> receivers.get(i).kind().equals("handler") == key.isRequest()).sorted().toList();
+    List<Integer> matching =
+        patterns.match(key.topic()).stream()
+            .flatMap(List::stream)
+            .filter(i -> receivers.get(i).kind().equals("handler") == key.isRequest())
+            .sorted()
+            .toList();
     if (!key.isRequest() || matching.isEmpty()) {
       return matching;
     }
-    String best = Collections.min(matching.stream().map(i -> receivers.get(i).pattern()).toList(), Topics.MOST_SPECIFIC_FIRST);
+    String best =
+        Collections.min(
+            matching.stream().map(i -> receivers.get(i).pattern()).toList(),
+            Topics.MOST_SPECIFIC_FIRST);
     return matching.stream().filter(i -> receivers.get(i).pattern().equals(best)).toList();
   }
 
@@ -110,13 +146,27 @@ final class ProcessWatch implements Watch {
   private List<Snapshot.Link> links() {
     List<Snapshot.Link> links = new ArrayList<>();
     for (Link link : stack.routing.links()) {
-      Reporter.Status status = !link.isOpen() ? new Reporter.Status(false, 0, List.of()) : link.bus() instanceof Reporter reporter ? reporter.status() : FINE;
-      links.add(new Snapshot.Link(link.entry().id(), link.entry().className(), true, link.isRemote(), status.up(), status.lost(), status.peers()));
+      Reporter.Status status =
+          !link.isOpen()
+              ? new Reporter.Status(false, 0, List.of())
+              : link.bus() instanceof Reporter reporter ? reporter.status() : FINE;
+      links.add(
+          new Snapshot.Link(
+              link.entry().id(),
+              link.entry().className(),
+              true,
+              link.isRemote(),
+              status.up(),
+              status.lost(),
+              status.peers()));
     }
-    services.forEach((table, service) -> {
-      Reporter.Status status = service.status();
-      links.add(new Snapshot.Link(table, "service", false, true, status.up(), status.lost(), status.peers()));
-    });
+    services.forEach(
+        (table, service) -> {
+          Reporter.Status status = service.status();
+          links.add(
+              new Snapshot.Link(
+                  table, "service", false, true, status.up(), status.lost(), status.peers()));
+        });
     return links;
   }
 
@@ -124,7 +174,8 @@ final class ProcessWatch implements Watch {
   @Override
   public List<String> unfinished(Object clock) {
     List<String> busy = new ArrayList<>();
-    if (pass(clock, busy) != pass(clock, busy) && busy.isEmpty()) {
+    long first = pass(clock, busy);
+    if (pass(clock, busy) != first && busy.isEmpty()) {
       busy.add("messages are under way");
     }
     return busy.stream().distinct().toList();
@@ -137,7 +188,10 @@ final class ProcessWatch implements Watch {
       busy.add(stack.gate.unfinished());
     }
     for (Activity activity : stack.deliveries.activities()) {
-      if (activity instanceof Receiver receiver && !receiver.needsTask() && !receiver.isIdle() && !isResting(receiver.threads(), clock)) {
+      if (activity instanceof Receiver receiver
+          && !receiver.needsTask()
+          && !receiver.isIdle()
+          && !isResting(receiver.threads(), clock)) {
         busy.add(receiver + " is running");
       }
       progress += activity.progress();
@@ -147,9 +201,13 @@ final class ProcessWatch implements Watch {
 
   /** One who waits for a reply rests too, as its handler is looked at by itself. */
   private static boolean isResting(List<Thread> threads, Object clock) {
-    return !threads.isEmpty() && threads.stream().allMatch(thread -> {
-      Object blocker = LockSupport.getBlocker(thread);
-      return thread.getState() == Thread.State.WAITING && (clock.equals(blocker) || blocker instanceof Awaited);
-    });
+    return !threads.isEmpty()
+        && threads.stream()
+            .allMatch(
+                thread -> {
+                  Object blocker = LockSupport.getBlocker(thread);
+                  return thread.getState() == Thread.State.WAITING
+                      && (clock.equals(blocker) || blocker instanceof Awaited);
+                });
   }
 }

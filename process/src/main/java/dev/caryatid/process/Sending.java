@@ -21,7 +21,9 @@ import org.jspecify.annotations.Nullable;
 final class Sending {
   private static final int MAX_TOPICS = 256;
 
-  /** What is counted together. Past the limit on topics, a route's others share one without a topic. */
+  /**
+   * What is counted together. Past the limit on topics, a route's others share one without a topic.
+   */
   record Key(@Nullable String topic, boolean isRequest, Route route) {}
 
   final Map<Key, LongAdder> counts = new ConcurrentHashMap<>();
@@ -75,14 +77,16 @@ final class Sending {
     return reply;
   }
 
-  <R> CompletableFuture<R> requestAsync(String topic, Object message, Class<R> replyType, BusOptions options) {
+  <R> CompletableFuture<R> requestAsync(
+      String topic, Object message, Class<R> replyType, BusOptions options) {
     Asking asking;
     try {
       asking = new Asking(topic, message);
     } catch (BusException unroutable) {
       return CompletableFuture.failedFuture(unroutable);
     }
-    CompletableFuture<R> reply = correlation.requestAsync(topic, message, replyType, options, asking.trace());
+    CompletableFuture<R> reply =
+        correlation.requestAsync(topic, message, replyType, options, asking.trace());
     var unused = reply.whenComplete((value, failure) -> asking.end(failure));
     return reply;
   }
@@ -113,11 +117,17 @@ final class Sending {
       route = routing.route(topic).pattern();
       counter(requested, topic, true).increment();
       Tracer tracer = instruments.tracer();
-      span = tracer == null ? null : tracer.begin(Tracer.Step.REQUEST, module, topic, topic, traceIn(message));
+      span =
+          tracer == null
+              ? null
+              : tracer.begin(Tracer.Step.REQUEST, module, topic, topic, traceIn(message));
     }
 
     private static @Nullable TraceContext traceIn(Object message) {
-      return message instanceof RestRequest http ? TraceContext.of(http.header("traceparent").orElse(null), http.header("tracestate").orElse(null)) : null;
+      return message instanceof RestRequest http
+          ? TraceContext.of(
+              http.header("traceparent").orElse(null), http.header("tracestate").orElse(null))
+          : null;
     }
 
     @Nullable TraceContext trace() {

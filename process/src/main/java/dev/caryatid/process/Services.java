@@ -16,7 +16,7 @@ final class Services {
   Services(Map<Class<?>, Object> given, List<ServiceProvider> providers) {
     this.instances = new ConcurrentHashMap<>(given);
     this.providers = providers;
- instances.putIfAbsent(Time.class, new SystemTime());
+    instances.putIfAbsent(Time.class, new SystemTime());
   }
 
   boolean has(Class<?> type) {
@@ -45,7 +45,8 @@ final class Services {
     return new Opening(config, isClient, this);
   }
 
-  private record Opening(Config config, boolean isClient, Services services) implements ServiceContext {
+  private record Opening(Config config, boolean isClient, Services services)
+      implements ServiceContext {
     @Override
     public <T> T service(Class<T> type) {
       return services.get(type);

@@ -110,7 +110,11 @@ final class Tasks implements Activity {
   /** Returns the modules whose tasks are neither waiting nor over. */
   synchronized List<String> running() {
     return threads.entrySet().stream()
-        .filter(task -> task.getKey().getState() != Thread.State.WAITING && task.getKey().getState() != Thread.State.TIMED_WAITING)
-        .map(Map.Entry::getValue).toList();
+        .filter(
+            task ->
+                task.getKey().getState() != Thread.State.WAITING
+                    && task.getKey().getState() != Thread.State.TIMED_WAITING)
+        .map(Map.Entry::getValue)
+        .toList();
   }
 }

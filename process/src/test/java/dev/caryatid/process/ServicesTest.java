@@ -38,7 +38,7 @@ public class ServicesTest {
 
     @Override
     public Object open(ServiceContext context) {
- Config config = context.config();
+      Config config = context.config();
       return new Lamp(config.getString("colour"));
     }
   }

@@ -93,9 +93,12 @@ final class HandlerFeed extends Feed {
       return parts.topic();
     }
 
-    @Override public @Nullable TraceContext trace() { return Wire.trace(arrival.properties()); }
+    @Override
+    public @Nullable TraceContext trace() {
+      return Wire.trace(arrival.properties());
+    }
 
-@Override
+    @Override
     public Object body() {
       return arrival.body();
     }

@@ -294,5 +294,8 @@ final class Keeper {
     }
   }
 
-boolean isConnected() { Session current = session; return current != null && current.isOpen(); }
+  boolean isConnected() {
+    Session current = session;
+    return current != null && current.isOpen();
+  }
 }

@@ -113,5 +113,8 @@ final class RabbitMqBus implements Bus, Reporter {
     }
   }
 
-@Override public Status status() { return new Status(keeper.isConnected(), 0, List.of()); }
+  @Override
+  public Status status() {
+    return new Status(keeper.isConnected(), 0, List.of());
+  }
 }

@@ -132,7 +132,9 @@ final class Requester implements Keeper.Part {
           queues.exchange,
           dialect.requestTopic(request.topic(), id),
           true,
-          Wire.traced(Wire.request(dialect, request.copyId(), request.remainingNanos(), queue.name), request.trace()),
+          Wire.traced(
+              Wire.request(dialect, request.copyId(), request.remainingNanos(), queue.name),
+              request.trace()),
           body);
     }
   }

@@ -91,7 +91,9 @@ final class SubscriptionFeed extends Feed {
       return;
     }
     Envelope envelope =
-        new Envelope(arrival.key(), arrival.body()).withReceipt(new Delivery(arrival.ticket())).withTrace(Wire.trace(arrival.properties()));
+        new Envelope(arrival.key(), arrival.body())
+            .withReceipt(new Delivery(arrival.ticket()))
+            .withTrace(Wire.trace(arrival.properties()));
     Wire.Suffixed suffixed = Wire.parse(arrival.key(), arrival.properties());
     String copyId = Wire.copyId(arrival.properties());
     envelope = suffixed == null ? envelope : envelope.withSubject(suffixed.topic());

@@ -25,8 +25,9 @@ final class Wire {
   private static final String COPY = "x-caryatid-copy";
   private static final String KIND = "x-caryatid-failure";
   private static final String ERROR = "x-caryatid-error";
-  private static final String TRACE_PARENT = "traceparent"; private static final String TRACE_STATE = "tracestate";
-private static final int PERSISTENT = 2;
+  private static final String TRACE_PARENT = "traceparent";
+  private static final String TRACE_STATE = "tracestate";
+  private static final int PERSISTENT = 2;
   private static final int MAX_TEXT = 2000;
   private static final long MAX_TTL_MILLIS = TimeUnit.DAYS.toMillis(30);
   private static final BasicProperties BARE = new BasicProperties();
@@ -113,7 +114,8 @@ private static final int PERSISTENT = 2;
     if (trace == null) {
       return properties;
     }
-    Map<String, Object> headers = new HashMap<>(Objects.requireNonNullElse(properties.getHeaders(), Map.of()));
+    Map<String, Object> headers =
+        new HashMap<>(Objects.requireNonNullElse(properties.getHeaders(), Map.of()));
     headers.put(TRACE_PARENT, trace.parent());
     if (!trace.state().isEmpty()) {
       headers.put(TRACE_STATE, trace.state());
@@ -125,7 +127,7 @@ private static final int PERSISTENT = 2;
     return TraceContext.of(header(properties, TRACE_PARENT), header(properties, TRACE_STATE));
   }
 
-static BasicProperties response(Dialect dialect) {
+  static BasicProperties response(Dialect dialect) {
     Form form = dialect == Dialect.V0_1 ? Form.RESPONSE_0_1 : Form.RESPONSE_0_12;
     return new BasicProperties.Builder().type(form.type).build();
   }

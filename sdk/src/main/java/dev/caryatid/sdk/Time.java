@@ -4,8 +4,8 @@ import java.time.Duration;
 import java.time.InstantSource;
 
 /**
- * The process's time, from {@code context.service(Time.class)}. A module that reads and waits through
- * it can be tested with the test kit's manual clock.
+ * The process's time, from {@code context.service(Time.class)}. A module that reads and waits
+ * through it can be tested with the test kit's manual clock.
  */
 public interface Time extends InstantSource {
   /** Returns the time since some fixed moment. Setting the system's clock does not change it. */

@@ -7,7 +7,10 @@ import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.locks.LockSupport;
 
-/** The {@link Time} of a {@link TestProcess}. It stands at 2000-01-01T00:00:00Z until it is advanced. */
+/**
+ * The {@link Time} of a {@link TestProcess}. It stands at 2000-01-01T00:00:00Z until it is
+ * advanced.
+ */
 public final class ManualClock implements Time {
   private static final Instant ORIGIN = Instant.parse("2000-01-01T00:00:00Z");
 
@@ -20,8 +23,8 @@ public final class ManualClock implements Time {
   }
 
   /**
-   * Moves on, and returns once the process is idle. It stops at each moment that a module waits for,
-   * so modules see the times they would have seen.
+   * Moves on, and returns once the process is idle. It stops at each moment that a module waits
+   * for, so modules see the times they would have seen.
    */
   public void advance(Duration duration) {
     if (duration.isNegative()) {
@@ -31,7 +34,10 @@ public final class ManualClock implements Time {
     awaitIdle.run();
     while (elapsed.compareTo(end) < 0) {
       Duration now = elapsed;
-      Duration next = sleepers.values().stream().filter(due -> due.compareTo(now) > 0).reduce(end, (a, b) -> a.compareTo(b) < 0 ? a : b);
+      Duration next =
+          sleepers.values().stream()
+              .filter(due -> due.compareTo(now) > 0)
+              .reduce(end, (a, b) -> a.compareTo(b) < 0 ? a : b);
       elapsed = next;
       sleepers.keySet().forEach(LockSupport::unpark);
       awaitIdle.run();

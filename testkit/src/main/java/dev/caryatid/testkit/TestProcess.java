@@ -33,8 +33,9 @@ import org.junit.jupiter.api.extension.ExtensionContext;
  * }
  *
  * <p>The process starts when the test first needs it, so probes and stubs made before that are in
- * place before any module's {@code init}. The test fails if a task throws or the stop abandons work.
- * The environment does not override the configuration. Only the test's own thread may use this.
+ * place before any module's {@code init}. The test fails if a task throws or the stop abandons
+ * work. The environment does not override the configuration. Only the test's own thread may use
+ * this.
  */
 public final class TestProcess implements AfterEachCallback, AutoCloseable {
   static final Duration PATIENCE = Duration.ofSeconds(10);
@@ -75,10 +76,15 @@ public final class TestProcess implements AfterEachCallback, AutoCloseable {
   /** Answers requests in place of a module, and returns a probe of them. */
   public <T> Probe<T> stub(String pattern, Class<T> type, MessageBus.Handler<? super T> handler) {
     var probe = new Probe<T>(this, pattern);
-    attach(bus -> bus.handle(pattern, type, (topic, request) -> {
-      probe.add(topic, request);
-      return handler.onRequest(topic, request);
-    }));
+    attach(
+        bus ->
+            bus.handle(
+                pattern,
+                type,
+                (topic, request) -> {
+                  probe.add(topic, request);
+                  return handler.onRequest(topic, request);
+                }));
     return probe;
   }
 
@@ -106,26 +112,32 @@ public final class TestProcess implements AfterEachCallback, AutoCloseable {
   }
 
   /**
-   * Waits up to 10 seconds until every message and request is dealt with, and each task has ended or
-   * is waiting. A subscriber or handler that sleeps on the manual clock counts as idle.
+   * Waits up to 10 seconds until every message and request is dealt with, and each task has ended
+   * or is waiting. A subscriber or handler that sleeps on the manual clock counts as idle.
    */
   public void awaitIdle() {
     Watch watch = running().watch;
     long deadline = System.nanoTime() + PATIENCE.toNanos();
-    for (List<String> busy; !(busy = watch.unfinished(clock)).isEmpty(); LockSupport.parkNanos(100_000)) {
+    for (List<String> busy = watch.unfinished(clock); !busy.isEmpty(); busy = watch.unfinished(clock)) {
       if (System.nanoTime() - deadline > 0) {
         throw new AssertionError("the process did not become idle: " + String.join("; ", busy));
-      }
+      } LockSupport.parkNanos(100_000);
     }
   }
 
   private Running running() {
     if (running == null) {
       var watch = new CompletableFuture<Watch>();
-      Caryatid process = builder.service(Time.class, clock).main((context, config) -> {
-        watch.complete(context.service(Watch.class));
-        beforeModules.forEach(receiver -> receiver.accept(context.bus()));
-      }).build().start();
+      Caryatid process =
+          builder
+              .service(Time.class, clock)
+              .main(
+                  (context, config) -> {
+                    watch.complete(context.service(Watch.class));
+                    beforeModules.forEach(receiver -> receiver.accept(context.bus()));
+                  })
+              .build()
+              .start();
       running = new Running(process, watch.join());
     }
     return running;
@@ -133,10 +145,20 @@ public final class TestProcess implements AfterEachCallback, AutoCloseable {
 
   /** Returns what could explain a missing message. */
   String hints() {
-    Stream<String> failures = running().watch.snapshot("").receivers().stream()
-        .filter(receiver -> receiver.failed() > 0)
-        .map(receiver -> "module %s's %s of %s failed %d time(s); see the log".formatted(receiver.module(), receiver.kind(), receiver.pattern(), receiver.failed()));
-    return Stream.concat(running().process.problems().stream(), failures).map(hint -> "; " + hint).collect(Collectors.joining());
+    Stream<String> failures =
+        running().watch.snapshot("").receivers().stream()
+            .filter(receiver -> receiver.failed() > 0)
+            .map(
+                receiver ->
+                    "module %s's %s of %s failed %d time(s); see the log"
+                        .formatted(
+                            receiver.module(),
+                            receiver.kind(),
+                            receiver.pattern(),
+                            receiver.failed()));
+    return Stream.concat(running().process.problems().stream(), failures)
+        .map(hint -> "; " + hint)
+        .collect(Collectors.joining());
   }
 
   @Override

@@ -27,18 +27,32 @@ class TestProcessTest {
       if (config.getBoolean("ask", false)) {
         bus.publish("opened", bus.request("price", "tea", Integer.class));
       }
-      bus.subscribe("count", Integer.class, (topic, n) -> {
-        Thread.sleep(1);
-        bus.publish(n == 0 ? "done" : "count", n - 1);
-      });
-      bus.subscribe("brew", String.class, (topic, tea) -> bus.publish("served", bus.request("wait", 180, Instant.class)));
-      bus.handle("wait", Integer.class, (topic, seconds) -> {
-        time.sleep(Duration.ofSeconds(seconds));
-        return time.instant();
-      });
-      bus.subscribe("break", String.class, (topic, cause) -> context.run(() -> {
-        throw new IOException(cause);
-      }));
+      bus.subscribe(
+          "count",
+          Integer.class,
+          (topic, n) -> {
+            Thread.sleep(1);
+            bus.publish(n == 0 ? "done" : "count", n - 1);
+          });
+      bus.subscribe(
+          "brew",
+          String.class,
+          (topic, tea) -> bus.publish("served", bus.request("wait", 180, Instant.class)));
+      bus.handle(
+          "wait",
+          Integer.class,
+          (topic, seconds) -> {
+            time.sleep(Duration.ofSeconds(seconds));
+            return time.instant();
+          });
+      bus.subscribe(
+          "break",
+          String.class,
+          (topic, cause) ->
+              context.run(
+                  () -> {
+                    throw new IOException(cause);
+                  }));
     }
   }
 
@@ -69,7 +83,9 @@ class TestProcessTest {
   void aWrongMessageFailsWithBothValues() {
     Probe<String> probe = process.probe("t", String.class);
     process.bus().publish("t", "actual");
-    assertThatThrownBy(() -> probe.expect("wanted")).isInstanceOf(AssertionError.class).hasMessageContainingAll("wanted", "actual");
+    assertThatThrownBy(() -> probe.expect("wanted"))
+        .isInstanceOf(AssertionError.class)
+        .hasMessageContainingAll("wanted", "actual");
   }
 
   @Test
@@ -88,6 +104,8 @@ class TestProcessTest {
   void aTaskThatThrowsFailsTheTest() {
     process.bus().publish("break", "the kettle");
     await().until(() -> process.hints().contains("the kettle"));
-    assertThatThrownBy(process::close).isInstanceOf(AssertionError.class).hasMessageContaining("the kettle");
+    assertThatThrownBy(process::close)
+        .isInstanceOf(AssertionError.class)
+        .hasMessageContaining("the kettle");
   }
 }

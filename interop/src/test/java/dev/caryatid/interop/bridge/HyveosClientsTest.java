@@ -118,8 +118,9 @@ class HyveosClientsTest {
                 .awaitExit(0)
                 .stdout())
         .isEqualTo(
-// The SDK itself puts this before each error that it sends.
-transcript(a, b).replace("Unknown", "Script error: Unknown") + "req_resp_json Some(Status { battery_level: 42 })\nreq_resp_cbor Some(Status { battery_level: 42 })\nremoved none\n");
+            // The SDK itself puts this before each error that it sends.
+            transcript(a, b).replace("Unknown", "Script error: Unknown")
+                + "req_resp_json Some(Status { battery_level: 42 })\nreq_resp_cbor Some(Status { battery_level: 42 })\nremoved none\n");
   }
 
   @Test

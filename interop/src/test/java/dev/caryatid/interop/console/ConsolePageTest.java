@@ -27,7 +27,8 @@ import org.openqa.selenium.OutputType;
 /** The console in Chromium. Screenshots are left in {@code target}. */
 class ConsolePageTest {
   private static final String MARKUP = "<img src=x onerror=alert(1)>";
-  private static final List<String> AREAS = List.of("blocks", "accounts", "assets", "pools", "votes");
+  private static final List<String> AREAS =
+      List.of("blocks", "accounts", "assets", "pools", "votes");
   private static final List<String> STAGES = List.of("fetch", "decode", "check", "index", "store");
 
   private final int port = Programs.freePort();
@@ -48,8 +49,15 @@ class ConsolePageTest {
   private void open(String toml) {
     Caryatid.Builder builder = Caryatid.builder();
     modules.forEach((name, module) -> builder.register(name, () -> module));
-    String tables = modules.keySet().stream().map(name -> "[module." + name + "]\n").collect(Collectors.joining());
-    process = builder.configText(toml + "\n[module.console]\nport = " + port + "\n" + tables).build().start();
+    String tables =
+        modules.keySet().stream()
+            .map(name -> "[module." + name + "]\n")
+            .collect(Collectors.joining());
+    process =
+        builder
+            .configText(toml + "\n[module.console]\nport = " + port + "\n" + tables)
+            .build()
+            .start();
     browser.driver.get("http://127.0.0.1:" + port + "/");
   }
 
@@ -62,28 +70,65 @@ class ConsolePageTest {
   }
 
   private static CaryatidModule everyMoment(int millis, Consumer<MessageBus> action) {
-    return (context, config) -> context.run(() -> {
-      for (int i = 0; i < 100_000; i++) {
-        action.accept(context.bus());
-        Thread.sleep(millis);
-      }
-    });
+    return (context, config) ->
+        context.run(
+            () -> {
+              for (int i = 0; i < 100_000; i++) {
+                action.accept(context.bus());
+                Thread.sleep(millis);
+              }
+            });
   }
 
   @Test
   void aStalledPipelineNamesTheModuleAtFault() throws Exception {
-    modules.put("source", (context, config) -> context.run(() -> IntStream.range(0, 5000).forEach(n -> context.bus().publish("blocks.raw", n))));
-    modules.put("parser", (context, config) -> context.bus().subscribe("blocks.raw", Integer.class, (topic, n) -> context.bus().publish("blocks.parsed", n)));
-    modules.put("store", (context, config) -> context.bus().subscribe("blocks.parsed", Integer.class, (topic, n) -> released.await()));
-    modules.put("prices", (context, config) -> context.bus().handle("price.*", String.class, (topic, item) -> 3));
-    modules.put("shop", everyMoment(5, bus -> bus.publish("orders.placed", bus.request("price.tea", "tea", Integer.class))));
-    modules.put("ledger", (context, config) -> {
-      context.bus().subscribe("orders.*", Integer.class, (topic, n) -> context.bus().publish("ledger.changed", n));
-      context.bus().subscribe("refunds.#", Integer.class, (topic, n) -> {});
-    });
+    modules.put(
+        "source",
+        (context, config) ->
+            context.run(
+                () ->
+                    IntStream.range(0, 5000).forEach(n -> context.bus().publish("blocks.raw", n))));
+    modules.put(
+        "parser",
+        (context, config) ->
+            context
+                .bus()
+                .subscribe(
+                    "blocks.raw",
+                    Integer.class,
+                    (topic, n) -> context.bus().publish("blocks.parsed", n)));
+    modules.put(
+        "store",
+        (context, config) ->
+            context
+                .bus()
+                .subscribe("blocks.parsed", Integer.class, (topic, n) -> released.await()));
+    modules.put(
+        "prices",
+        (context, config) -> context.bus().handle("price.*", String.class, (topic, item) -> 3));
+    modules.put(
+        "shop",
+        everyMoment(
+            5,
+            bus -> bus.publish("orders.placed", bus.request("price.tea", "tea", Integer.class))));
+    modules.put(
+        "ledger",
+        (context, config) -> {
+          context
+              .bus()
+              .subscribe(
+                  "orders.*",
+                  Integer.class,
+                  (topic, n) -> context.bus().publish("ledger.changed", n));
+          context.bus().subscribe("refunds.#", Integer.class, (topic, n) -> {});
+        });
     open("");
 
-    browser.awaitText("#waits", "module source waits to publish", "module parser waits to publish", "module store's subscriber of \"blocks.parsed\", which is busy");
+    browser.awaitText(
+        "#waits",
+        "module source waits to publish",
+        "module parser waits to publish",
+        "module store's subscriber of \"blocks.parsed\", which is busy");
     assertThat(browser.awaitText(".culprit", "at fault")).contains("store");
     assertThat(browser.awaitText("#silent", "refunds.#")).doesNotContain("orders", "blocks");
     assertThat(browser.awaitText("#unheard", "ledger.changed")).doesNotContain("orders", "blocks");
@@ -106,7 +151,10 @@ class ConsolePageTest {
       browser.awaitText("#links", peer.id().toString());
     }
     assertThat(run("return document.querySelectorAll('img').length")).isEqualTo(0L);
-    assertThat(run("return performance.getEntriesByType('resource').every(entry => entry.name.startsWith(location.origin))")).isEqualTo(true);
+    assertThat(
+            run(
+                "return performance.getEntriesByType('resource').every(entry => entry.name.startsWith(location.origin))"))
+        .isEqualTo(true);
     assertThat(browser.driver.manage().logs().get("browser").getAll()).isEmpty();
   }
 
@@ -116,10 +164,12 @@ class ConsolePageTest {
       for (int stage = 0; stage < STAGES.size(); stage++) {
         addStage(area, stage);
       }
-      modules.put(area + "-api", (context, config) -> {
-        context.bus().subscribe(area + ".store.*", Integer.class, (topic, n) -> {});
-        context.bus().subscribe("blocks.check.t0", Integer.class, (topic, n) -> {});
-      });
+      modules.put(
+          area + "-api",
+          (context, config) -> {
+            context.bus().subscribe(area + ".store.*", Integer.class, (topic, n) -> {});
+            context.bus().subscribe("blocks.check.t0", Integer.class, (topic, n) -> {});
+          });
     }
     open("");
 
@@ -127,11 +177,19 @@ class ConsolePageTest {
     await().until(() -> (Long) run("return document.querySelectorAll('path.active').length") > 50);
     keepScreenshot("large");
     assertThat(run("return document.querySelectorAll('.module').length")).isEqualTo(30L);
-    assertThat(run("""
+    assertThat(
+            run(
+                """
         const boxes = [...document.querySelectorAll('#graph g')].map(g => g.getBoundingClientRect());
         return boxes.some(a => boxes.some(b => a !== b && a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom));
-        """)).as("nodes overlap").isEqualTo(false);
-    assertThat(run("return [...document.querySelectorAll('#graph text')].every(text => text.getBoundingClientRect().height >= 9)")).as("text is legible").isEqualTo(true);
+        """))
+        .as("nodes overlap")
+        .isEqualTo(false);
+    assertThat(
+            run(
+                "return [...document.querySelectorAll('#graph text')].every(text => text.getBoundingClientRect().height >= 9)"))
+        .as("text is legible")
+        .isEqualTo(true);
 
     browser.driver.findElement(By.id("filter")).sendKeys("pools-check");
     await().until(() -> run("return document.querySelectorAll('.module').length").equals(3L));
@@ -139,8 +197,16 @@ class ConsolePageTest {
 
   private void addStage(String area, int stage) {
     String own = area + "." + STAGES.get(stage) + ".t";
-    modules.put(area + "-" + STAGES.get(stage), stage == 0
-        ? everyMoment(20, bus -> IntStream.range(0, 4).forEach(n -> bus.publish(own + n, n)))
-        : (context, config) -> context.bus().subscribe(area + "." + STAGES.get(stage - 1) + ".*", Integer.class, (topic, n) -> context.bus().publish(own + n, n)));
+    modules.put(
+        area + "-" + STAGES.get(stage),
+        stage == 0
+            ? everyMoment(20, bus -> IntStream.range(0, 4).forEach(n -> bus.publish(own + n, n)))
+            : (context, config) ->
+                context
+                    .bus()
+                    .subscribe(
+                        area + "." + STAGES.get(stage - 1) + ".*",
+                        Integer.class,
+                        (topic, n) -> context.bus().publish(own + n, n)));
   }
 }

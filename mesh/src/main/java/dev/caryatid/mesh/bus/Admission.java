@@ -27,7 +27,8 @@ final class Admission {
 
   Admission(Settings settings) {
     try {
-      byte[] hash = MessageDigest.getInstance("SHA-256").digest(settings.exchange().getBytes(UTF_8));
+      byte[] hash =
+          MessageDigest.getInstance("SHA-256").digest(settings.exchange().getBytes(UTF_8));
       protocol = "/caryatid/bus/1/" + HexFormat.of().formatHex(hash, 0, 16);
       String secret = settings.secret().orElse(null);
       key = secret == null ? null : stretch(secret, protocol);
@@ -38,7 +39,9 @@ final class Admission {
 
   private static SecretKeySpec stretch(String secret, String salt) throws GeneralSecurityException {
     var spec = new PBEKeySpec(secret.toCharArray(), salt.getBytes(UTF_8), ROUNDS, 8 * PROOF_BYTES);
-    return new SecretKeySpec(SecretKeyFactory.getInstance("PBKDF2WithHmacSHA256").generateSecret(spec).getEncoded(), "HmacSHA256");
+    return new SecretKeySpec(
+        SecretKeyFactory.getInstance("PBKDF2WithHmacSHA256").generateSecret(spec).getEncoded(),
+        "HmacSHA256");
   }
 
   /** Returns what one peer shows another, which is all zeros if there is no secret. */

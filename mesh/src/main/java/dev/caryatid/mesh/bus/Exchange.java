@@ -30,7 +30,8 @@ final class Exchange {
   /** How many messages have arrived and wait for room in a queue. */
   final AtomicLong held = new AtomicLong();
 
-  private long lost; private @Nullable Object unlogged;
+  private long lost;
+  private @Nullable Object unlogged;
   private long lastLogged = System.nanoTime() - LOG_PAUSE_NANOS;
 
   Exchange(BusContext context, Settings settings) {
@@ -51,7 +52,11 @@ final class Exchange {
     if (receiver != null && System.nanoTime() - lastLogged >= LOG_PAUSE_NANOS) {
       unlogged = null;
       lastLogged = System.nanoTime();
-      log.warn("bus {} is losing messages for {}, as resume-buffer is full; {} lost in all", context.id(), receiver, lost);
+      log.warn(
+          "bus {} is losing messages for {}, as resume-buffer is full; {} lost in all",
+          context.id(),
+          receiver,
+          lost);
     }
   }
 
@@ -59,7 +64,12 @@ final class Exchange {
   synchronized void abandoned(long count, Member member) {
     if (count > 0) {
       lost += count;
-      log.warn("bus {} gives up {} messages that {} never acknowledged; {} lost in all", context.id(), count, member, lost);
+      log.warn(
+          "bus {} gives up {} messages that {} never acknowledged; {} lost in all",
+          context.id(),
+          count,
+          member,
+          lost);
     }
   }
 

@@ -35,8 +35,8 @@ final class Finder implements Roster.Dialer, Host.Listener {
   /** The calling of one peer. Its fields are changed under the finder's lock. */
   private static final class Caller {
     final Semaphore wake = new Semaphore(0);
- long until;
- boolean insistent;
+    long until;
+    boolean insistent;
     volatile boolean hasFailed;
     volatile boolean vouchedFor;
   }
@@ -50,7 +50,8 @@ final class Finder implements Roster.Dialer, Host.Listener {
   private final Map<PeerId, Caller> callers = new ConcurrentHashMap<>();
   private final Semaphore news = new Semaphore(0);
   private final CountDownLatch searched = new CountDownLatch(1);
-  private final Thread searcher = Thread.ofVirtual().name("caryatid mesh search").unstarted(this::searchAgainAndAgain);
+  private final Thread searcher =
+      Thread.ofVirtual().name("caryatid mesh search").unstarted(this::searchAgainAndAgain);
 
   Finder(Exchange exchange, SharedNode mesh) {
     this.exchange = exchange;
@@ -64,7 +65,9 @@ final class Finder implements Roster.Dialer, Host.Listener {
   /** Returns once this process and each member that can be found know each other's patterns. */
   void join() throws InterruptedException {
     if (host.speaks(admission.protocol)) {
-      throw new BusException("another bus of this process is on exchange " + Topics.quote(exchange.settings.exchange()));
+      throw new BusException(
+          "another bus of this process is on exchange "
+              + Topics.quote(exchange.settings.exchange()));
     }
     host.handle(admission.protocol, 8, handshakes::answer);
     host.addListener(this);
@@ -78,7 +81,9 @@ final class Finder implements Roster.Dialer, Host.Listener {
       Thread.sleep(2);
     }
     if (!settled) {
-      Exchange.log.warn("bus {} goes on without some members, which did not answer in time", exchange.context.id());
+      Exchange.log.warn(
+          "bus {} goes on without some members, which did not answer in time",
+          exchange.context.id());
     }
   }
 
@@ -86,7 +91,12 @@ final class Finder implements Roster.Dialer, Host.Listener {
   private boolean hasMetAll(boolean patient) {
     boolean waitsForAnybody = patient || roster.entries().isEmpty();
     return areAllIntroduced()
-        && callers.entrySet().stream().allMatch(call -> call.getValue().hasFailed || !(waitsForAnybody || call.getValue().vouchedFor) || isAttached(call.getKey()))
+        && callers.entrySet().stream()
+            .allMatch(
+                call ->
+                    call.getValue().hasFailed
+                        || !(waitsForAnybody || call.getValue().vouchedFor)
+                        || isAttached(call.getKey()))
         && areAllIntroduced();
   }
 
@@ -96,7 +106,9 @@ final class Finder implements Roster.Dialer, Host.Listener {
 
   private void searchAgainAndAgain() {
     try {
-      for (long pause = 1; !roster.isClosed(); pause = Math.min(2 * pause, MAX_SEARCH_PAUSE_SECONDS)) {
+      for (long pause = 1;
+          !roster.isClosed();
+          pause = Math.min(2 * pause, MAX_SEARCH_PAUSE_SECONDS)) {
         search();
         searched.countDown();
         if (news.tryAcquire(pause, TimeUnit.SECONDS)) {
@@ -117,7 +129,8 @@ final class Finder implements Roster.Dialer, Host.Listener {
         call(provider, CALL_ONCE, false);
       }
     } catch (PeerException failure) {
-      Exchange.log.debug("bus {} could not search for members: {}", exchange.context.id(), failure.getMessage());
+      Exchange.log.debug(
+          "bus {} could not search for members: {}", exchange.context.id(), failure.getMessage());
     }
   }
 
@@ -144,14 +157,23 @@ final class Finder implements Roster.Dialer, Host.Listener {
   }
 
   @Override
-  public synchronized void stopCalling(PeerId peer) { Caller caller = callers.get(peer); if (caller != null) { caller.insistent = false; giveUp(caller); } }
+  public synchronized void stopCalling(PeerId peer) {
+    Caller caller = callers.get(peer);
+    if (caller != null) {
+      caller.insistent = false;
+      giveUp(caller);
+    }
+  }
 
   private synchronized void call(PeerId peer, Duration howLong, boolean vouchedFor) {
     Caller caller = callers.get(peer);
-    if (peer.equals(host.id()) || roster.isClosed() || isAttached(peer) || (caller == null && callers.size() >= 2 * Roster.MAX_MEMBERS)) {
+    if (peer.equals(host.id())
+        || roster.isClosed()
+        || isAttached(peer)
+        || (caller == null && callers.size() >= 2 * Roster.MAX_MEMBERS)) {
       return;
     }
-    
+
     var fresh = new Caller();
     long until = System.nanoTime() + howLong.toNanos();
     if (caller == null) {
@@ -214,7 +236,8 @@ final class Finder implements Roster.Dialer, Host.Listener {
       }
       return handshakes.call(peer);
     } catch (PeerException failure) {
-      Exchange.log.debug("bus {} could not call {}: {}", exchange.context.id(), peer, failure.getMessage());
+      Exchange.log.debug(
+          "bus {} could not call {}: {}", exchange.context.id(), peer, failure.getMessage());
       if (wasConnected && failure.kind() == PeerException.Kind.TIMEOUT && !isAttached(peer)) {
         // After an outage QUIC backs off for seconds; a new connection is quicker.
         host.disconnect(peer, "it did not answer");
@@ -238,7 +261,8 @@ final class Finder implements Roster.Dialer, Host.Listener {
     try {
       mesh.dht().stopProviding(TOPIC, exchange.settings.exchange());
     } catch (PeerException failure) {
-      Exchange.log.debug("bus {} stays a provider: {}", exchange.context.id(), failure.getMessage());
+      Exchange.log.debug(
+          "bus {} stays a provider: {}", exchange.context.id(), failure.getMessage());
     }
   }
 }

@@ -34,11 +34,13 @@ final class Handlers {
 
   private record Alike(String pattern, List<Replica> replicas, AtomicInteger turn) {}
 
-  private static final Comparator<Alike> MOST_SPECIFIC_FIRST = Comparator.comparing(Alike::pattern, Topics.MOST_SPECIFIC_FIRST);
+  private static final Comparator<Alike> MOST_SPECIFIC_FIRST =
+      Comparator.comparing(Alike::pattern, Topics.MOST_SPECIFIC_FIRST);
 
   private final TopicTrie<Alike> patterns = new TopicTrie<>();
   private final TopicCache<List<Alike>> matches =
-      new TopicCache<>(topic -> patterns.match(topic).stream().sorted(MOST_SPECIFIC_FIRST).toList());
+      new TopicCache<>(
+          topic -> patterns.match(topic).stream().sorted(MOST_SPECIFIC_FIRST).toList());
 
   synchronized void add(Replica replica) {
     Alike alike = patterns.get(replica.pattern);
@@ -61,7 +63,8 @@ final class Handlers {
   /** Returns the least busy replica of the most specific pattern, of those not yet tried. */
   @Nullable Replica choose(String topic, List<Replica> tried) {
     for (Alike alike : matches.get(topic)) {
-      for (Replica replica : Loads.lightestFirst(alike.replicas, Replica::load, alike.turn.getAndIncrement())) {
+      for (Replica replica :
+          Loads.lightestFirst(alike.replicas, Replica::load, alike.turn.getAndIncrement())) {
         if (!tried.contains(replica)) {
           return replica;
         }

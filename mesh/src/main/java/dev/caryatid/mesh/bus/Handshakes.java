@@ -15,7 +15,6 @@ import org.jspecify.annotations.Nullable;
  * they never have two. The other opens one just to knock, and is then called back.
  */
 final class Handshakes {
-  
 
   private static final Duration TIMEOUT = Duration.ofSeconds(3);
   private static final long LOG_PAUSE_NANOS = TimeUnit.SECONDS.toNanos(10);
@@ -30,7 +29,8 @@ final class Handshakes {
   private final AtomicLong attempts = new AtomicLong();
   private volatile long lastRefusalLogged = System.nanoTime() - LOG_PAUSE_NANOS;
 
-  Handshakes(Exchange exchange, Host host, Admission admission, Roster roster, Roster.Dialer dialer) {
+  Handshakes(
+      Exchange exchange, Host host, Admission admission, Roster roster, Roster.Dialer dialer) {
     this.exchange = exchange;
     this.host = host;
     this.admission = admission;
@@ -46,7 +46,8 @@ final class Handshakes {
     return Arrays.compareUnsigned(host.id().toBytes(), peer.toBytes()) < 0;
   }
 
-  /** Makes one attempt, and returns whether the peer is a member. One thread calls each peer. */ boolean call(PeerId peer) {
+  /** Makes one attempt, and returns whether the peer is a member. One thread calls each peer. */
+  boolean call(PeerId peer) {
     PeerStream stream = host.open(peer, admission.protocol, TIMEOUT);
     boolean kept = false;
     try {
@@ -62,10 +63,16 @@ final class Handshakes {
         roster.end(old.member(), "has lost its session");
       }
       if (reply.verdict() != Hello.Verdict.GO_ON || !opensTo(peer)) {
-        return reply.verdict() != Hello.Verdict.BUSY; } Roster.Entry entry = old != null ? old : roster.admit(peer, session, reply);
+        return reply.verdict() != Hello.Verdict.BUSY;
+      }
+      Roster.Entry entry = old != null ? old : roster.admit(peer, session, reply);
       kept = entry != null && roster.attach(entry, stream, reply.received());
-      if (entry == null || !kept) { return false; }
-      Thread.ofVirtual().name("caryatid mesh reader").start(() -> entry.member().link.readAll(stream, entry.inbound()));
+      if (entry == null || !kept) {
+        return false;
+      }
+      Thread.ofVirtual()
+          .name("caryatid mesh reader")
+          .start(() -> entry.member().link.readAll(stream, entry.inbound()));
       return true;
     } finally {
       if (!kept) {
@@ -108,7 +115,8 @@ final class Handshakes {
           return null; // The peer gave this stream up long ago.
         }
         if (old.hello.session() != hello.session() || old.session != hello.known()) {
-          roster.end(old, old.hello.run() == hello.run() ? "has lost its session" : "has restarted");
+          roster.end(
+              old, old.hello.run() == hello.run() ? "has lost its session" : "has restarted");
           entry = null;
         }
       }
@@ -126,8 +134,14 @@ final class Handshakes {
   }
 
   private Hello hello(long session, Roster.@Nullable Entry entry) {
-    return new Hello(Hello.Verdict.GO_ON, run, attempts.incrementAndGet(), session,
-        entry == null ? 0 : entry.member().hello.session(), entry == null ? 0 : entry.member().link.detach(), exchange.context.maxMessageSize());
+    return new Hello(
+        Hello.Verdict.GO_ON,
+        run,
+        attempts.incrementAndGet(),
+        session,
+        entry == null ? 0 : entry.member().hello.session(),
+        entry == null ? 0 : entry.member().link.detach(),
+        exchange.context.maxMessageSize());
   }
 
   private void say(PeerStream stream, Hello hello) {
@@ -141,7 +155,8 @@ final class Handshakes {
   private void logRefusal(PeerId peer) {
     if (System.nanoTime() - lastRefusalLogged >= LOG_PAUSE_NANOS) {
       lastRefusalLogged = System.nanoTime();
-      Exchange.log.warn("bus {}: peer {} is no member, as its secret is not ours", exchange.context.id(), peer);
+      Exchange.log.warn(
+          "bus {}: peer {} is no member, as its secret is not ours", exchange.context.id(), peer);
     }
   }
 }

@@ -14,7 +14,14 @@ import java.util.function.Predicate;
  * @param known the other side's name for the session, or 0 for a new one
  * @param received how many of the session's batches the sender has taken
  */
-record Hello(Verdict verdict, long run, long attempt, long session, long known, long received, int maxMessageSize) {
+record Hello(
+    Verdict verdict,
+    long run,
+    long attempt,
+    long session,
+    long known,
+    long received,
+    int maxMessageSize) {
   /** Sent by position, so a new one goes last. */
   enum Verdict {
     GO_ON,
@@ -29,19 +36,38 @@ record Hello(Verdict verdict, long run, long attempt, long session, long known, 
     return new Hello(verdict, 0, 0, 0, 0, 0, 0);
   }
 
-  byte[] encode(byte[] proof) {
-    return ByteBuffer.allocate(BYTES).put(proof).put((byte) verdict.ordinal())
-        .putLong(run).putLong(attempt).putLong(session).putLong(known).putLong(received).putInt(maxMessageSize).array();
+  @SuppressWarnings("EnumOrdinal") // The order is part of the protocol.
+byte[] encode(byte[] proof) {
+    return ByteBuffer.allocate(BYTES)
+        .put(proof)
+        .put((byte) verdict.ordinal())
+        .putLong(run)
+        .putLong(attempt)
+        .putLong(session)
+        .putLong(known)
+        .putLong(received)
+        .putInt(maxMessageSize)
+        .array();
   }
 
   /** Reads a hello. One without the right proof counts as a refusal, whatever it says. */
-  static Hello read(PeerStream stream, Predicate<byte[]> isProof) {
+  @SuppressWarnings("EnumOrdinal")
+static Hello read(PeerStream stream, Predicate<byte[]> isProof) {
     byte[] bytes = stream.readExactly(BYTES);
     var in = ByteBuffer.wrap(bytes).position(Admission.PROOF_BYTES);
     int verdict = in.get();
-    if (!isProof.test(Arrays.copyOf(bytes, Admission.PROOF_BYTES)) || verdict < 0 || verdict >= Verdict.values().length) {
+    if (!isProof.test(Arrays.copyOf(bytes, Admission.PROOF_BYTES))
+        || verdict < 0
+        || verdict >= Verdict.values().length) {
       return of(Verdict.REFUSED);
     }
-    return new Hello(Verdict.values()[verdict], in.getLong(), in.getLong(), in.getLong(), in.getLong(), in.getLong(), Math.max(0, in.getInt()));
+    return new Hello(
+        Verdict.values()[verdict],
+        in.getLong(),
+        in.getLong(),
+        in.getLong(),
+        in.getLong(),
+        in.getLong(),
+        Math.max(0, in.getInt()));
   }
 }

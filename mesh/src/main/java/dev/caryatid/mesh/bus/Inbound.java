@@ -50,9 +50,19 @@ final class Inbound implements Link.Listener {
         case Frames.EVENT -> event(in);
         case Frames.REQUEST -> request(in, stale);
         case Frames.REPLY -> reply(member.requests.get(in.readUInt64()), body(in, size(in)));
-        case Frames.FAILURE -> failure(member.requests.get(in.readUInt64()), RemoteCaller.readFailure(in.readUInt32(), in.readString()));
+        case Frames.FAILURE ->
+            failure(
+                member.requests.get(in.readUInt64()),
+                RemoteCaller.readFailure(in.readUInt32(), in.readString()));
         case Frames.CREDIT -> credit(subscriptions.get(in.readUInt64()), in.readUInt64());
-        case Frames.SUBSCRIBE -> subscribe(new RemoteSubscription.Declared(in.readUInt64(), pattern(in), optional(in), Math.clamp(in.readUInt64(), 1, LocalSubscription.WINDOW), Topics.escape(in.readString(), MAX_NAME)));
+        case Frames.SUBSCRIBE ->
+            subscribe(
+                new RemoteSubscription.Declared(
+                    in.readUInt64(),
+                    pattern(in),
+                    optional(in),
+                    Math.clamp(in.readUInt64(), 1, LocalSubscription.WINDOW),
+                    Topics.escape(in.readString(), MAX_NAME)));
         case Frames.HANDLE -> handle(in.readUInt64(), pattern(in));
         case Frames.WITHDRAW -> withdraw(in.readUInt64());
         case Frames.SYNC -> {
@@ -99,10 +109,14 @@ final class Inbound implements Link.Listener {
   }
 
   private void request(CodedInputStream in, boolean stale) throws IOException {
-    var question = new IncomingCall.Question(
-        in.readUInt64(), topic(in), in.readUInt32() == 0 ? Dialect.V0_1 : Dialect.V0_12,
-        TimeUnit.MILLISECONDS.toNanos(Math.clamp(in.readUInt64(), 0, MAX_TIMEOUT_MILLIS)),
-        TraceContext.of(in.readString(), in.readString()), body(in, size(in)));
+    var question =
+        new IncomingCall.Question(
+            in.readUInt64(),
+            topic(in),
+            in.readUInt32() == 0 ? Dialect.V0_1 : Dialect.V0_12,
+            TimeUnit.MILLISECONDS.toNanos(Math.clamp(in.readUInt64(), 0, MAX_TIMEOUT_MILLIS)),
+            TraceContext.of(in.readString(), in.readString()),
+            body(in, size(in)));
     if (!stale) {
       new IncomingCall(exchange, question, new RemoteCaller(member, question.id())).run();
     }
@@ -143,7 +157,9 @@ final class Inbound implements Link.Listener {
   }
 
   private boolean mayDeclare(long id) throws IOException {
-    if (subscriptions.containsKey(id) || handlers.containsKey(id) || subscriptions.size() + handlers.size() >= MAX_INTERESTS) {
+    if (subscriptions.containsKey(id)
+        || handlers.containsKey(id)
+        || subscriptions.size() + handlers.size() >= MAX_INTERESTS) {
       throw new IOException("it declared an id twice, or over " + MAX_INTERESTS + " patterns");
     }
     return member.state() != Member.State.ENDED;
@@ -163,7 +179,9 @@ final class Inbound implements Link.Listener {
 
   /** Forgets what the member declared, once it has ended. */
   synchronized void clear() {
-    Stream.concat(subscriptions.keySet().stream(), handlers.keySet().stream()).toList().forEach(this::withdraw);
+    Stream.concat(subscriptions.keySet().stream(), handlers.keySet().stream())
+        .toList()
+        .forEach(this::withdraw);
   }
 
   /** Forgets one of our subscriptions, once no more can come for it. */

@@ -20,10 +20,22 @@ final class IncomingCall implements Request {
     void failed(BusException failure);
   }
 
-  record Question(long id, String topic, Dialect dialect, long timeoutNanos, @Nullable TraceContext trace, Encoded body) {
+  record Question(
+      long id,
+      String topic,
+      Dialect dialect,
+      long timeoutNanos,
+      @Nullable TraceContext trace,
+      Encoded body) {
     void write(Frames frames, int limit) {
-      frames.number(Frames.REQUEST).number(id).text(topic).number(dialect == Dialect.V0_1 ? 0 : 1)
-          .number(Math.ceilDiv(Math.max(0, timeoutNanos), 1_000_000)).trace(trace).body(body.cbor(), limit);
+      frames
+          .number(Frames.REQUEST)
+          .number(id)
+          .text(topic)
+          .number(dialect == Dialect.V0_1 ? 0 : 1)
+          .number(Math.ceilDiv(Math.max(0, timeoutNanos), 1_000_000))
+          .trace(trace)
+          .body(body.cbor(), limit);
     }
   }
 
@@ -53,7 +65,10 @@ final class IncomingCall implements Request {
     if (!exchange.subscriptions.isEmpty()) {
       Audience watchers = exchange.subscriptions.of(question.dialect.responseTopic(topic(), "*"));
       if (!watchers.isEmpty()) {
-        watchers.force(new Envelope(question.dialect.responseTopic(topic(), Dialect.idWord(question.id)), reply).withSubject(topic()));
+        watchers.force(
+            new Envelope(
+                    question.dialect.responseTopic(topic(), Dialect.idWord(question.id)), reply)
+                .withSubject(topic()));
       }
     }
     caller.replied(reply);

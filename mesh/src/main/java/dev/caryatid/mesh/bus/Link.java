@@ -167,7 +167,11 @@ final class Link {
     bytesSinceAcknowledging = 0;
     lastWritten = System.nanoTime();
     return ByteBuffer.allocate(HEADER_BYTES + frames.length)
-        .putInt(frames.length).putLong(received).put((byte) (batch != null && batch.stale ? 1 : 0)).put(frames).array();
+        .putInt(frames.length)
+        .putLong(received)
+        .put((byte) (batch != null && batch.stale ? 1 : 0))
+        .put(frames)
+        .array();
   }
 
   private void write(PeerStream out, byte[] batch) {

@@ -47,7 +47,13 @@ final class LocalSubscription implements Target {
   }
 
   void declare(Frames frames) {
-    frames.number(Frames.SUBSCRIBE).number(id).text(pattern()).text(group()).number(window()).text(Topics.escape(sink.toString(), MAX_NAME));
+    frames
+        .number(Frames.SUBSCRIBE)
+        .number(id)
+        .text(pattern())
+        .text(group())
+        .number(window())
+        .text(Topics.escape(sink.toString(), MAX_NAME));
   }
 
   /** Takes a message without waiting, and runs {@code repay} once it is dealt with. */
@@ -78,22 +84,23 @@ final class LocalSubscription implements Target {
   }
 
   private Envelope returnable(Envelope envelope, Runnable repay) {
-    return envelope.withReceipt(new Receipt() {
-      @Override
-      public void done() {
-        repay.run();
-      }
+    return envelope.withReceipt(
+        new Receipt() {
+          @Override
+          public void done() {
+            repay.run();
+          }
 
-      @Override
-      public void returned() {
-        closed = true;
-        Group rest = exchange.subscriptions.groupOf(LocalSubscription.this);
-        if (rest != null && ((Encoded) envelope.body()).isWhole()) {
-          rest.force(envelope);
-        }
-        repay.run();
-      }
-    });
+          @Override
+          public void returned() {
+            closed = true;
+            Group rest = exchange.subscriptions.groupOf(LocalSubscription.this);
+            if (rest != null && ((Encoded) envelope.body()).isWhole()) {
+              rest.force(envelope);
+            }
+            repay.run();
+          }
+        });
   }
 
   @Override

@@ -16,8 +16,9 @@ import java.util.function.Consumer;
 /**
  * A session with one other process: whether it is there, and what is owed to it.
  *
- * <p>A member that falls silent is first <em>away</em>. Nobody waits for it then and no request goes
- * to it, but its events are kept, so that it can resume. After {@code resume-timeout} it has ended.
+ * <p>A member that falls silent is first <em>away</em>. Nobody waits for it then and no request
+ * goes to it, but its events are kept, so that it can resume. After {@code resume-timeout} it has
+ * ended.
  */
 final class Member {
   /** The most bytes that requests and replies may find waiting; at twice this a member is ended. */
@@ -82,7 +83,8 @@ final class Member {
         return false;
       }
       if (link.outbox.bytes() > MAX_UNACKNOWLEDGED) {
-        throw new OverloadedException("%s has yet to take %d bytes".formatted(this, link.outbox.bytes()));
+        throw new OverloadedException(
+            "%s has yet to take %d bytes".formatted(this, link.outbox.bytes()));
       }
       frame.accept(link.outbox.next());
     } finally {

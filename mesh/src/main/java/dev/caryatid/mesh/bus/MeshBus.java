@@ -16,8 +16,8 @@ import java.util.function.Consumer;
 
 /**
  * A bus among the members of one exchange. The {@link Finder} connects them, and the {@link Roster}
- * tells each this process's patterns. Events go out through an {@link Audience} and requests through
- * the {@link Requester}; both come in through {@link Inbound}.
+ * tells each this process's patterns. Events go out through an {@link Audience} and requests
+ * through the {@link Requester}; both come in through {@link Inbound}.
  */
 final class MeshBus implements Bus, Reporter {
   private static final Duration DECLARE_TIMEOUT = Duration.ofSeconds(30);
@@ -39,7 +39,8 @@ final class MeshBus implements Bus, Reporter {
     requester = new Requester(exchange);
   }
 
-  static MeshBus open(BusContext context, Settings settings, SharedNode mesh) throws InterruptedException {
+  static MeshBus open(BusContext context, Settings settings, SharedNode mesh)
+      throws InterruptedException {
     var bus = new MeshBus(new Exchange(context, settings), mesh);
     try {
       bus.finder.join();
@@ -68,7 +69,8 @@ final class MeshBus implements Bus, Reporter {
     var subscription = new LocalSubscription(ids.incrementAndGet(), exchange, sink);
     exchange.own.put(subscription.id, subscription);
     exchange.subscriptions.add(subscription);
-    return declare(subscription.id, subscription::declare, () -> exchange.subscriptions.remove(subscription));
+    return declare(
+        subscription.id, subscription::declare, () -> exchange.subscriptions.remove(subscription));
   }
 
   @Override
@@ -76,15 +78,20 @@ final class MeshBus implements Bus, Reporter {
     long id = ids.incrementAndGet();
     var replica = new Handlers.Replica(pattern, null);
     exchange.handlers.add(replica);
-    return declare(id, frames -> frames.number(Frames.HANDLE).number(id).text(pattern), () -> exchange.handlers.remove(replica));
+    return declare(
+        id,
+        frames -> frames.number(Frames.HANDLE).number(id).text(pattern),
+        () -> exchange.handlers.remove(replica));
   }
 
   private Registration declare(long id, Consumer<Frames> frame, Runnable removeHere) {
-    Registration registration = () -> {
-      removeHere.run();
-      // A group's messages that are still on their way must be passed on, so the id stays known.
-      var unused = roster.withdraw(id).thenRun(() -> exchange.own.remove(id));
-    };
+    Registration registration =
+        () -> {
+          removeHere.run();
+          // A group's messages that are still on their way must be passed on, so the id stays
+          // known.
+          var unused = roster.withdraw(id).thenRun(() -> exchange.own.remove(id));
+        };
     try {
       roster.declare(id, frame);
       flush(DECLARE_TIMEOUT);
@@ -98,7 +105,9 @@ final class MeshBus implements Bus, Reporter {
   @Override
   public void flush(Duration timeout) {
     if (!roster.sync(timeout)) {
-      throw new BusException("a member of bus %s did not acknowledge within %d ms".formatted(exchange.context.id(), timeout.toMillis()));
+      throw new BusException(
+          "a member of bus %s did not acknowledge within %d ms"
+              .formatted(exchange.context.id(), timeout.toMillis()));
     }
   }
 
@@ -114,8 +123,13 @@ final class MeshBus implements Bus, Reporter {
 
   @Override
   public Status status() {
-    List<String> present = roster.entries().stream().map(Roster.Entry::member)
-        .filter(member -> member.state() == Member.State.PRESENT).map(member -> member.peer.toString()).sorted().toList();
+    List<String> present =
+        roster.entries().stream()
+            .map(Roster.Entry::member)
+            .filter(member -> member.state() == Member.State.PRESENT)
+            .map(member -> member.peer.toString())
+            .sorted()
+            .toList();
     return new Status(!present.isEmpty() || mesh.status().up(), exchange.lost(), present);
   }
 

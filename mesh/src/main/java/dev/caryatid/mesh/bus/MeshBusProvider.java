@@ -29,7 +29,11 @@ public final class MeshBusProvider implements BusProvider {
       throw new BusException("it needs the node of a [mesh] table");
     }
     if (mesh.isOpenToStrangers() && settings.secret().isEmpty()) {
-      throw context.config().error("secret", "a mesh bus that reaches beyond loopback needs a secret, or allow in [mesh]");
+      throw context
+          .config()
+          .error(
+              "secret",
+              "a mesh bus that reaches beyond loopback needs a secret, or allow in [mesh]");
     }
     return MeshBus.open(context, settings, mesh);
   }

@@ -49,7 +49,8 @@ final class Outbox {
   }
 
   long events() {
-    return openEvents + Stream.concat(sent.stream(), unsent.stream()).mapToLong(batch -> batch.events).sum();
+    return openEvents
+        + Stream.concat(sent.stream(), unsent.stream()).mapToLong(batch -> batch.events).sum();
   }
 
   boolean hasUnsent() {

@@ -20,22 +20,28 @@ record RemoteCaller(Member member, long id) implements IncomingCall.Caller {
 
   @Override
   public void replied(Encoded reply) {
-    Consumer<Frames> frame = frames -> frames.number(Frames.REPLY).number(id).body(reply.cbor(), member.hello.maxMessageSize());
+    Consumer<Frames> frame =
+        frames ->
+            frames
+                .number(Frames.REPLY)
+                .number(id)
+                .body(reply.cbor(), member.hello.maxMessageSize());
     if (!member.hurry(frame)) {
       // The caller may not have noticed the gap.
- member.tell(frame);
+      member.tell(frame);
     }
   }
 
   @Override
   public void failed(BusException failure) {
-    int kind = switch (failure) {
-      case NoHandlerException e -> NO_HANDLER;
-      case HandlerFailedException e -> HANDLER_FAILED;
-      case OverloadedException e -> OVERLOADED;
-      case RequestTimeoutException e -> TIMED_OUT;
-      default -> OTHER;
-    };
+    int kind =
+        switch (failure) {
+          case NoHandlerException e -> NO_HANDLER;
+          case HandlerFailedException e -> HANDLER_FAILED;
+          case OverloadedException e -> OVERLOADED;
+          case RequestTimeoutException e -> TIMED_OUT;
+          default -> OTHER;
+        };
     String text = Topics.escape(String.valueOf(failure.getMessage()), MAX_TEXT);
     member.tell(frames -> frames.number(Frames.FAILURE).number(id).number(kind).text(text));
   }

@@ -68,7 +68,8 @@ final class RemoteSubscription implements Target {
       frames.number(taker.declared.id);
       taker.change(Target.cost(body.length, limit));
     }
-    frames.text(envelope.topic())
+    frames
+        .text(envelope.topic())
         .text(envelope.subject().equals(envelope.topic()) ? null : envelope.subject())
         .text(envelope.copyId())
         .trace(envelope.trace())
@@ -83,7 +84,9 @@ final class RemoteSubscription implements Target {
   }
 
   private boolean hasRoom() {
-    return owed < declared.window && !withdrawn && member.state() == Member.State.PRESENT
+    return owed < declared.window
+        && !withdrawn
+        && member.state() == Member.State.PRESENT
         && member.link.outbox.bytes() < Member.MAX_UNACKNOWLEDGED / 2;
   }
 
@@ -113,10 +116,13 @@ final class RemoteSubscription implements Target {
         long waited = System.nanoTime() - since;
         if (waited >= nextLog) {
           nextLog *= 2;
-          Exchange.log.warn("for {} s, {}", TimeUnit.NANOSECONDS.toSeconds(waited), describe(envelope, patience));
+          Exchange.log.warn(
+              "for {} s, {}", TimeUnit.NANOSECONDS.toSeconds(waited), describe(envelope, patience));
         }
         try {
-          awaitChange(Math.min(patience.remainingNanos(), elsewhere == null ? PAUSE_NANOS : GROUP_PAUSE_NANOS));
+          awaitChange(
+              Math.min(
+                  patience.remainingNanos(), elsewhere == null ? PAUSE_NANOS : GROUP_PAUSE_NANOS));
         } catch (InterruptedException e) {
           interrupted = true;
           if (!member.exchange.context.isStopping()) {
@@ -145,7 +151,8 @@ final class RemoteSubscription implements Target {
   }
 
   private String describe(Envelope envelope, Patience patience) {
-    return "%s waits to publish %s to %s, whose queue is full".formatted(patience.who(), Topics.quote(envelope.topic()), this);
+    return "%s waits to publish %s to %s, whose queue is full"
+        .formatted(patience.who(), Topics.quote(envelope.topic()), this);
   }
 
   @Override

@@ -25,8 +25,11 @@ final class Requester {
       Dialect dialect = exchange.context.dialect();
       Audience watchers = exchange.subscriptions.of(dialect.requestTopic(request.topic(), "*"));
       if (!watchers.isEmpty()) {
-        watchers.force(new Envelope(dialect.requestTopic(request.topic(), Dialect.idWord(request.id())), body)
-            .withSubject(request.topic()).withCopyId(request.copyId()).withTrace(request.trace()));
+        watchers.force(
+            new Envelope(dialect.requestTopic(request.topic(), Dialect.idWord(request.id())), body)
+                .withSubject(request.topic())
+                .withCopyId(request.copyId())
+                .withTrace(request.trace()));
       }
     }
     send(request, body, List.of());
@@ -49,7 +52,11 @@ final class Requester {
     private final List<Handlers.Replica> tried;
     private final AtomicBoolean over = new AtomicBoolean();
 
-    private Attempt(OutgoingRequest request, Encoded body, Handlers.Replica replica, List<Handlers.Replica> tried) {
+    private Attempt(
+        OutgoingRequest request,
+        Encoded body,
+        Handlers.Replica replica,
+        List<Handlers.Replica> tried) {
       this.request = request;
       this.body = body;
       this.replica = replica;
@@ -63,7 +70,14 @@ final class Requester {
         member.requests.put(request.id(), this);
       }
       request.onEnd(this::leave);
-      var question = new IncomingCall.Question(request.id(), request.topic(), exchange.context.dialect(), request.remainingNanos(), request.trace(), body);
+      var question =
+          new IncomingCall.Question(
+              request.id(),
+              request.topic(),
+              exchange.context.dialect(),
+              request.remainingNanos(),
+              request.trace(),
+              body);
       try {
         if (member == null) {
           new IncomingCall(exchange, question, this).run();
@@ -109,7 +123,10 @@ final class Requester {
 
     void abandon(String cause) {
       if (leave()) {
-        request.fail(new BusException("%s %s before a reply on %s; the request may have run".formatted(replica.member, cause, Topics.quote(request.topic()))));
+        request.fail(
+            new BusException(
+                "%s %s before a reply on %s; the request may have run"
+                    .formatted(replica.member, cause, Topics.quote(request.topic()))));
       }
     }
   }

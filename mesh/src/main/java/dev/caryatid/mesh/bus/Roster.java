@@ -35,7 +35,9 @@ final class Roster {
     void stopCalling(PeerId peer);
   }
 
-  /** A member with its reader. {@code introduced} completes once each knows the other's patterns. */
+  /**
+   * A member with its reader. {@code introduced} completes once each knows the other's patterns.
+   */
   record Entry(Member member, Inbound inbound, CompletableFuture<Boolean> introduced) {}
 
   private final Exchange exchange;
@@ -52,9 +54,14 @@ final class Roster {
     this.dialer = dialer;
   }
 
-  /** Heartbeats run on a platform thread, so that busy modules do not make the process seem dead. */
+  /**
+   * Heartbeats run on a platform thread, so that busy modules do not make the process seem dead.
+   */
   void start() {
-    Thread.ofPlatform().daemon().name("caryatid " + exchange.context.id() + " heartbeat").start(this::watch);
+    Thread.ofPlatform()
+        .daemon()
+        .name("caryatid " + exchange.context.id() + " heartbeat")
+        .start(this::watch);
   }
 
   @Nullable Entry find(PeerId peer) {
@@ -76,11 +83,12 @@ final class Roster {
     }
     var member = new Member(exchange, peer, session, hello);
     declared.values().forEach(member::tell);
-    members.forEach((other, entry) -> {
-      if (entry.member.state() == Member.State.PRESENT) {
-        member.tell(frames -> introduce(other, frames));
-      }
-    });
+    members.forEach(
+        (other, entry) -> {
+          if (entry.member.state() == Member.State.PRESENT) {
+            member.tell(frames -> introduce(other, frames));
+          }
+        });
     var entry = new Entry(member, new Inbound(member, this), member.syncIfPresent());
     members.put(peer, entry);
     Exchange.log.info("bus {}: {} has joined", exchange.context.id(), member);
@@ -88,7 +96,8 @@ final class Roster {
   }
 
   private void introduce(PeerId other, Frames frames) {
-    List<Multiaddr> addresses = host.addressBook().get(other).stream().limit(ADDRESSES_TOLD).toList();
+    List<Multiaddr> addresses =
+        host.addressBook().get(other).stream().limit(ADDRESSES_TOLD).toList();
     frames.number(Frames.MEMBER).bytes(other.toBytes()).number(addresses.size());
     addresses.forEach(address -> frames.bytes(address.toBytes()));
   }
@@ -154,7 +163,8 @@ final class Roster {
   /** Tells the members of a pattern, now and whenever one joins. */
   synchronized void declare(long id, Consumer<Frames> frame) {
     if (declared.size() >= Inbound.MAX_INTERESTS) {
-      throw new OverloadedException("a mesh bus takes " + Inbound.MAX_INTERESTS + " subscriptions and handlers");
+      throw new OverloadedException(
+          "a mesh bus takes " + Inbound.MAX_INTERESTS + " subscriptions and handlers");
     }
     if (!withdrawn) {
       declared.put(id, frame);
@@ -165,26 +175,37 @@ final class Roster {
   /** Takes a pattern back. The result completes once nothing more can arrive for it. */
   synchronized CompletableFuture<Void> withdraw(long id) {
     if (declared.remove(id) != null) {
-      members.values().forEach(entry -> entry.member.tell(frames -> frames.number(Frames.WITHDRAW).number(id)));
+      members
+          .values()
+          .forEach(entry -> entry.member.tell(frames -> frames.number(Frames.WITHDRAW).number(id)));
     }
-    return all(Member::sync).thenRun(() -> members.values().forEach(entry -> entry.inbound.forget(id)));
+    return all(Member::sync)
+        .thenRun(() -> members.values().forEach(entry -> entry.inbound.forget(id)));
   }
 
   synchronized void withdrawAll() {
     withdrawn = true;
     for (long id : declared.keySet()) {
-      members.values().forEach(entry -> entry.member.tell(frames -> frames.number(Frames.WITHDRAW).number(id)));
+      members
+          .values()
+          .forEach(entry -> entry.member.tell(frames -> frames.number(Frames.WITHDRAW).number(id)));
     }
     declared.clear();
   }
 
   /** Waits until each member that is present has dealt with all that it was sent. */
   boolean sync(Duration timeout) {
-    return all(Member::syncIfPresent).thenApply(none -> true).completeOnTimeout(false, timeout.toNanos(), TimeUnit.NANOSECONDS).join();
+    return all(Member::syncIfPresent)
+        .thenApply(none -> true)
+        .completeOnTimeout(false, timeout.toNanos(), TimeUnit.NANOSECONDS)
+        .join();
   }
 
   private CompletableFuture<Void> all(Function<Member, CompletableFuture<Boolean>> step) {
-    return CompletableFuture.allOf(members.values().stream().map(entry -> step.apply(entry.member)).toArray(CompletableFuture<?>[]::new));
+    return CompletableFuture.allOf(
+        members.values().stream()
+            .map(entry -> step.apply(entry.member))
+            .toArray(CompletableFuture<?>[]::new));
   }
 
   private void watch() {
@@ -193,16 +214,20 @@ final class Roster {
       boolean paused = System.nanoTime() - last > SILENCE_NANOS / 2;
       last = System.nanoTime();
       members.values().forEach(entry -> check(entry.member, paused));
- exchange.logOverflow();
+      exchange.logOverflow();
     }
   }
 
   private synchronized void check(Member member, boolean paused) {
     long silence = member.link.tick(paused);
-    if (member.unacknowledgedBytes() > 2 * Member.MAX_UNACKNOWLEDGED + exchange.context.maxMessageSize()) {
+    if (member.unacknowledgedBytes()
+        > 2 * Member.MAX_UNACKNOWLEDGED + exchange.context.maxMessageSize()) {
       end(member, "takes nothing that it is sent");
     } else if (silence > SILENCE_NANOS && member.state() == Member.State.PRESENT) {
-      Exchange.log.warn("bus {}: {} has fallen silent, and is dropped until it resumes", exchange.context.id(), member);
+      Exchange.log.warn(
+          "bus {}: {} has fallen silent, and is dropped until it resumes",
+          exchange.context.id(),
+          member);
       member.become(Member.State.AWAY, "fell silent");
       dialer.keepCalling(member.peer);
     } else if (silence > SILENCE_NANOS + exchange.settings.resumeTimeout().toNanos()) {
@@ -218,7 +243,8 @@ final class Roster {
     }
     // A member answers by dropping the stream.
     long deadline = System.nanoTime() + patience.toNanos();
-    while (members.values().stream().anyMatch(entry -> entry.member.link.isAttached()) && deadline - System.nanoTime() > 0) {
+    while (members.values().stream().anyMatch(entry -> entry.member.link.isAttached())
+        && deadline - System.nanoTime() > 0) {
       LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(1));
     }
     synchronized (this) {

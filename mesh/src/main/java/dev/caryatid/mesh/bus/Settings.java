@@ -17,7 +17,8 @@ record Settings(
 
   Settings {
     if (exchange.isEmpty() || exchange.getBytes(UTF_8).length > Topics.MAX_BYTES) {
-      throw new IllegalArgumentException("exchange must be from 1 to " + Topics.MAX_BYTES + " bytes");
+      throw new IllegalArgumentException(
+          "exchange must be from 1 to " + Topics.MAX_BYTES + " bytes");
     }
     if (secret.filter(String::isBlank).isPresent()) {
       throw new IllegalArgumentException("secret is empty");

@@ -33,7 +33,8 @@ final class Subscriptions {
       patterns.put(target.pattern(), alike);
     }
     String group = target.group();
-    (group == null ? alike.plain : alike.groups.computeIfAbsent(group, name -> new Group()).members).add(target);
+    (group == null ? alike.plain : alike.groups.computeIfAbsent(group, name -> new Group()).members)
+        .add(target);
     audiences.invalidate();
   }
 

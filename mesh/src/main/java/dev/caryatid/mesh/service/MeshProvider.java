@@ -38,9 +38,13 @@ public final class MeshProvider implements ServiceProvider {
     Node node = (guest ? settings.forClient().builder().clientOnly() : settings.builder()).start();
     node.addresses().forEach(address -> log.info("listening on {}", address));
     if (settings.isOpenToStrangers()) {
-      log.warn("the mesh is open: without allow, anyone who can reach it can use its DHT and its peer requests");
+      log.warn(
+          "the mesh is open: without allow, anyone who can reach it can use its DHT and its peer requests");
     }
-    boolean expectsPeers = settings.bootstrap().stream().anyMatch(address -> !Multiaddr.parse(address).peerId().orElseThrow().equals(node.id()));
+    boolean expectsPeers =
+        settings.bootstrap().stream()
+            .anyMatch(
+                address -> !Multiaddr.parse(address).peerId().orElseThrow().equals(node.id()));
     return new SharedNode(node, settings.isOpenToStrangers(), expectsPeers);
   }
 }

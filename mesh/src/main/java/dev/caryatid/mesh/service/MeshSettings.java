@@ -11,13 +11,15 @@ import org.jspecify.annotations.Nullable;
 
 /** The keys of the {@code [mesh]} table. An {@code allow} that is there but empty admits nobody. */
 record MeshSettings(
-    List<String> listen, List<String> announce,
+    List<String> listen,
+    List<String> announce,
     List<String> bootstrap,
     Optional<Path> dataDir,
     @Nullable List<String> allow) {
 
   MeshSettings {
-    listen.forEach(Multiaddr::parse); announce.forEach(Multiaddr::parse);
+    listen.forEach(Multiaddr::parse);
+    announce.forEach(Multiaddr::parse);
     List<PeerId> allowed = allow == null ? null : allow.stream().map(PeerId::parse).toList();
     for (String text : bootstrap) {
       PeerId peer =
@@ -34,17 +36,28 @@ record MeshSettings(
 
   /** Returns these with free ports, and with the stored identity only if {@code allow} needs it. */
   MeshSettings forClient() {
-    Stream<String> addresses = listen.isEmpty() ? Stream.of("/ip4/127.0.0.1/udp/0/quic-v1") : listen.stream();
-    return new MeshSettings(addresses.map(address -> address.replaceFirst("/udp/[0-9]+/", "/udp/0/")).toList(), List.of(), bootstrap, allow == null ? Optional.empty() : dataDir, allow);
+    Stream<String> addresses =
+        listen.isEmpty() ? Stream.of("/ip4/127.0.0.1/udp/0/quic-v1") : listen.stream();
+    return new MeshSettings(
+        addresses.map(address -> address.replaceFirst("/udp/[0-9]+/", "/udp/0/")).toList(),
+        List.of(),
+        bootstrap,
+        allow == null ? Optional.empty() : dataDir,
+        allow);
   }
 
-/** Returns whether strangers could connect. A connection serves both ways, whoever dialled. */
+  /** Returns whether strangers could connect. A connection serves both ways, whoever dialled. */
   boolean isOpenToStrangers() {
-    return allow == null && !Stream.of(listen, announce, bootstrap).flatMap(List::stream).map(Multiaddr::parse).allMatch(Multiaddr::isLoopback);
+    return allow == null
+        && !Stream.of(listen, announce, bootstrap)
+            .flatMap(List::stream)
+            .map(Multiaddr::parse)
+            .allMatch(Multiaddr::isLoopback);
   }
 
-Node.Builder builder() {
-    Node.Builder builder = Node.builder().listen(parse(listen)).announce(parse(announce)).bootstrap(parse(bootstrap));
+  Node.Builder builder() {
+    Node.Builder builder =
+        Node.builder().listen(parse(listen)).announce(parse(announce)).bootstrap(parse(bootstrap));
     dataDir.ifPresent(builder::dataDir);
     return allow == null ? builder : builder.allow(allow.stream().map(PeerId::parse).toList());
   }

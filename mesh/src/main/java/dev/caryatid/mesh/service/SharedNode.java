@@ -18,7 +18,8 @@ import java.util.Set;
  * @param isOpenToStrangers whether it reaches beyond loopback without {@code allow}
  * @param expectsPeers whether it has others to join through, so that being alone is a fault
  */
-public record SharedNode(Node node, boolean isOpenToStrangers, boolean expectsPeers) implements Mesh, Reporter, AutoCloseable {
+public record SharedNode(Node node, boolean isOpenToStrangers, boolean expectsPeers)
+    implements Mesh, Reporter, AutoCloseable {
   @Override
   public Status status() {
     List<String> peers = peers().stream().map(PeerId::toString).sorted().toList();

@@ -81,14 +81,20 @@ class FaultsTest {
     lose(1);
     CompletableFuture<Integer> doomed = sender.bus().requestAsync("ask", 0, Integer.class);
     numbers(20_000).forEach(n -> sender.bus().publish("t", n));
-    assertThat(doomed).failsWithin(PATIENCE).withThrowableThat().withMessageContainingAll("fell silent", "may have run");
-    assertThatThrownBy(() -> sender.bus().request("ask", 0, Integer.class)).isInstanceOf(NoHandlerException.class);
+    assertThat(doomed)
+        .failsWithin(PATIENCE)
+        .withThrowableThat()
+        .withMessageContainingAll("fell silent", "may have run");
+    assertThatThrownBy(() -> sender.bus().request("ask", 0, Integer.class))
+        .isInstanceOf(NoHandlerException.class);
 
     lose(0.05);
     eventually(() -> assertThat(heard).hasSize(20_000));
     assertThat(List.copyOf(heard)).isEqualTo(numbers(20_000));
     lose(0);
-    assertThat(sender.bus().request("ask", 0, Integer.class)).as("the failed request never ran").isEqualTo(1);
+    assertThat(sender.bus().request("ask", 0, Integer.class))
+        .as("the failed request never ran")
+        .isEqualTo(1);
   }
 
   @Test
@@ -103,7 +109,10 @@ class FaultsTest {
     lose(0);
     eventually(() -> assertThat(heard).hasSizeGreaterThan(8000));
     sender.bus().flush();
-    eventually(() -> assertThat(members.log.lines()).anyMatch(line -> line.contains(" " + (20_000 - heard.size()) + " lost in all")));
+    eventually(
+        () ->
+            assertThat(members.log.lines())
+                .anyMatch(line -> line.contains(" " + (20_000 - heard.size()) + " lost in all")));
     assertThat(List.copyOf(heard)).isEqualTo(numbers(heard.size()));
   }
 
@@ -118,10 +127,14 @@ class FaultsTest {
     numbers(7).forEach(n -> sender.bus().publish("t", n));
     members.log.awaitLine("WARN", "gives up 7 messages", "7 lost in all");
     lose(0);
-    eventually(() -> assertThat(sender.bus().requestAsync("ask", "back", String.class)).succeedsWithin(PATIENCE));
+    eventually(
+        () ->
+            assertThat(sender.bus().requestAsync("ask", "back", String.class))
+                .succeedsWithin(PATIENCE));
     sender.bus().publish("t", 100);
     // Those given up on may have been under way still.
-    eventually(() -> assertThat(List.copyOf(heard)).endsWith(100).isSorted().doesNotHaveDuplicates());
+    eventually(
+        () -> assertThat(List.copyOf(heard)).endsWith(100).isSorted().doesNotHaveDuplicates());
   }
 
   @Test
@@ -133,8 +146,11 @@ class FaultsTest {
     // Together these hold more than a QUIC connection's window.
     for (int n : numbers(40)) {
       receiver.bus().inbox("stalled." + n, String.class, impatient);
-      assertThatThrownBy(() -> numbers(10).forEach(i -> sender.bus().publish("stalled." + n, large, impatient)))
-          .isInstanceOf(OverloadedException.class).hasMessageContaining("inbox of \"stalled." + n);
+      assertThatThrownBy(
+              () ->
+                  numbers(10).forEach(i -> sender.bus().publish("stalled." + n, large, impatient)))
+          .isInstanceOf(OverloadedException.class)
+          .hasMessageContaining("inbox of \"stalled." + n);
     }
     receiver.bus().subscribe("t", Integer.class, (topic, n) -> heard.add(n));
     receiver.bus().handle("ask", String.class, (topic, text) -> text);
@@ -148,11 +164,17 @@ class FaultsTest {
   void requestsAvoidABusyReplica() {
     var sender = members.start();
     var busy = new CountDownLatch(1);
-    members.start().bus().handle("ask", Integer.class, (topic, n) -> busy.await(1, TimeUnit.MINUTES) ? "busy" : "stuck");
+    members
+        .start()
+        .bus()
+        .handle(
+            "ask", Integer.class, (topic, n) -> busy.await(1, TimeUnit.MINUTES) ? "busy" : "stuck");
     CompletableFuture<String> first = sender.bus().requestAsync("ask", 0, String.class);
     members.start().bus().handle("ask", Integer.class, (topic, n) -> "idle");
 
-    assertThat(numbers(20)).map(n -> sender.bus().request("ask", n, String.class)).containsOnly("idle");
+    assertThat(numbers(20))
+        .map(n -> sender.bus().request("ask", n, String.class))
+        .containsOnly("idle");
     busy.countDown();
     assertThat(first).succeedsWithin(PATIENCE).isEqualTo("busy");
   }

@@ -10,7 +10,6 @@ import dev.caryatid.p2p.host.Hosts;
 import dev.caryatid.process.Caryatid;
 import dev.caryatid.sdk.MessageBus;
 import java.time.Duration;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicReference;
@@ -24,7 +23,7 @@ import org.junit.jupiter.api.extension.ExtensionContext;
 final class Members implements BeforeEachCallback, AfterEachCallback {
   static final Duration PATIENCE = Duration.ofMinutes(1);
 
-  record Process(Caryatid process, SharedNode mesh) {
+  record Started(Caryatid process, SharedNode mesh) {
     MessageBus bus() {
       return process.bus();
     }
@@ -35,21 +34,29 @@ final class Members implements BeforeEachCallback, AfterEachCallback {
   }
 
   final LogLines log = new LogLines();
-  private final List<Process> started = new CopyOnWriteArrayList<>();
+  private final List<Started> started = new CopyOnWriteArrayList<>();
 
-  Process start() {
+  Started start() {
     return start("", "");
   }
 
-  Process start(String meshKeys, String busKeys) {
-    String bootstrap = started.isEmpty() ? "" : "bootstrap = '" + started.getFirst().mesh.addresses().getFirst() + "'";
+  Started start(String meshKeys, String busKeys) {
+    String bootstrap =
+        started.isEmpty()
+            ? ""
+            : "bootstrap = '" + started.getFirst().mesh.addresses().getFirst() + "'";
     var mesh = new AtomicReference<Mesh>();
-    Caryatid process = Caryatid.builder()
-        .configText("shutdown-timeout = 1\n[module.peek]\n[mesh]\n%s\n%s\n[message-bus.external]\nclass = 'mesh'\nrequest-timeout = 120\n%s".formatted(bootstrap, meshKeys, busKeys))
-        .register("peek", () -> (context, config) -> mesh.set(context.service(Mesh.class)))
-        .build()
-        .start();
-    var member = new Process(process, (SharedNode) mesh.get()); started.add(member); return member;
+    Caryatid process =
+        Caryatid.builder()
+            .configText(
+                "shutdown-timeout = 1\n[module.peek]\n[mesh]\n%s\n%s\n[message-bus.external]\nclass = 'mesh'\nrequest-timeout = 120\n%s"
+                    .formatted(bootstrap, meshKeys, busKeys))
+            .register("peek", () -> (context, config) -> mesh.set(context.service(Mesh.class)))
+            .build()
+            .start();
+    var member = new Started(process, (SharedNode) mesh.get());
+    started.add(member);
+    return member;
   }
 
   static void eventually(ThrowingRunnable assertion) {

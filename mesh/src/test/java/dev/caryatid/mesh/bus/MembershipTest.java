@@ -54,8 +54,10 @@ class MembershipTest {
     stranger.publish("t", "end");
 
     assertThat(inside.read().message()).isEqualTo("private");
-    assertThat(List.of(outside.read().message(), outside.read().message())).containsExactly("forged", "end");
-    assertThatThrownBy(() -> stranger.request("ask", "", String.class)).isInstanceOf(NoHandlerException.class);
+    assertThat(List.of(outside.read().message(), outside.read().message()))
+        .containsExactly("forged", "end");
+    assertThatThrownBy(() -> stranger.request("ask", "", String.class))
+        .isInstanceOf(NoHandlerException.class);
     assertThat(members.log.lines()).noneMatch(line -> line.contains("sesame"));
   }
 
@@ -64,11 +66,17 @@ class MembershipTest {
     var member = members.start("", SECRET);
     PeerId target = member.mesh().id();
     Admission admission = admission("open sesame");
-    try (Node thief = Node.builder().bootstrap(member.mesh().addresses().getFirst()).start(); Node other = Node.builder().start()) {
-      for (byte[] overheard : List.of(admission.proof(other.id(), target), admission.proof(thief.id(), other.id()), admission.proof(target, thief.id()))) {
+    try (Node thief = Node.builder().bootstrap(member.mesh().addresses().getFirst()).start();
+        Node other = Node.builder().start()) {
+      for (byte[] overheard :
+          List.of(
+              admission.proof(other.id(), target),
+              admission.proof(thief.id(), other.id()),
+              admission.proof(target, thief.id()))) {
         try (PeerStream stream = Hosts.of(thief).open(target, admission.protocol, PATIENCE)) {
           stream.write(new Hello(Hello.Verdict.GO_ON, 1, 1, 1, 0, 0, 1000).encode(overheard));
-          assertThat(stream.readAll(1000)).isEqualTo(Hello.of(Hello.Verdict.REFUSED).encode(new byte[Admission.PROOF_BYTES]));
+          assertThat(stream.readAll(1000))
+              .isEqualTo(Hello.of(Hello.Verdict.REFUSED).encode(new byte[Admission.PROOF_BYTES]));
         }
       }
     }
@@ -79,7 +87,9 @@ class MembershipTest {
   void reachingBeyondLoopbackNeedsASecretOrAllow() {
     // Announced only, and never dialled.
     String beyond = "announce = '/ip4/192.0.2.1/udp/4001/quic-v1'\n";
-    assertThatThrownBy(() -> members.start(beyond, "")).isInstanceOf(ConfigException.class).hasMessageContaining("needs a secret, or allow");
+    assertThatThrownBy(() -> members.start(beyond, ""))
+        .isInstanceOf(ConfigException.class)
+        .hasMessageContaining("needs a secret, or allow");
     assertThat(members.start(beyond + "allow = []", "").process().problems()).isEmpty();
   }
 
@@ -98,18 +108,22 @@ class MembershipTest {
     PeerId target = member.mesh().id();
     Admission admission = admission("open sesame");
     try (Node faulty = Node.builder().bootstrap(member.mesh().addresses().getFirst()).start()) {
-      Consumer<PeerStream> misbehave = stream -> {
-        stream.write(new Hello(Hello.Verdict.GO_ON, 1, 1, 1, 0, 0, 1000).encode(admission.proof(faulty.id(), target)));
-        stream.write(HexFormat.of().parseHex(batch.replace(" ", "")));
-        members.log.awaitLine("WARN", "broke the protocol", cause);
-      };
+      Consumer<PeerStream> misbehave =
+          stream -> {
+            stream.write(
+                new Hello(Hello.Verdict.GO_ON, 1, 1, 1, 0, 0, 1000)
+                    .encode(admission.proof(faulty.id(), target)));
+            stream.write(HexFormat.of().parseHex(batch.replace(" ", "")));
+            members.log.awaitLine("WARN", "broke the protocol", cause);
+          };
       // The ids decide which of the two streams counts.
       Hosts.of(faulty).handle(admission.protocol, 8, misbehave);
       try (PeerStream stream = Hosts.of(faulty).open(target, admission.protocol, PATIENCE)) {
         misbehave.accept(stream);
       }
     }
-    assertThat(members.start("", SECRET).bus().request("ask", "still here", String.class)).isEqualTo("still here");
+    assertThat(members.start("", SECRET).bus().request("ask", "still here", String.class))
+        .isEqualTo("still here");
   }
 
   @Test
@@ -118,8 +132,13 @@ class MembershipTest {
     Queue<Integer> heard = new ConcurrentLinkedQueue<>();
     List<MessageBus> all;
     try (var threads = Executors.newVirtualThreadPerTaskExecutor()) {
-      all = Members.numbers(8).stream().map(n -> CompletableFuture.supplyAsync(() -> members.start().bus(), threads)).toList()
-          .stream().map(CompletableFuture::join).toList();
+      all =
+          Members.numbers(8).stream()
+              .map(n -> CompletableFuture.supplyAsync(() -> members.start().bus(), threads))
+              .toList()
+              .stream()
+              .map(CompletableFuture::join)
+              .toList();
     }
     all.forEach(bus -> bus.subscribe("t", Integer.class, (topic, n) -> heard.add(n)));
     all.forEach(bus -> bus.publish("t", 1));

@@ -17,7 +17,8 @@ class MeshContractTest extends BusContract {
         class = "mesh"
         exchange = "%s"
         %s
-        """.formatted(bootstrap.addresses().getFirst(), network, busKeys);
+        """
+        .formatted(bootstrap.addresses().getFirst(), network, busKeys);
   }
 
   @Override

@@ -3,8 +3,8 @@ package dev.caryatid.p2p.host;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
 import dev.caryatid.p2p.Multiaddr;
-import dev.caryatid.p2p.PeerException.Kind;
 import dev.caryatid.p2p.PeerException;
+import dev.caryatid.p2p.PeerException.Kind;
 import dev.caryatid.p2p.PeerId;
 import dev.caryatid.p2p.identity.Identity;
 import dev.caryatid.p2p.identity.PeerCertificate;
@@ -125,11 +125,11 @@ public final class Host implements AutoCloseable {
   }
 
   /** Returns whether a protocol has a handler. */
- public boolean speaks(String protocol) {
- return protocols.names().contains(protocol);
- }
+  public boolean speaks(String protocol) {
+    return protocols.names().contains(protocol);
+  }
 
-/** Exempts a peer's connections from being closed to make room. */
+  /** Exempts a peer's connections from being closed to make room. */
   public void keep(PeerId peer) {
     connections.keep(peer);
   }

@@ -1,7 +1,7 @@
 package dev.caryatid.p2p.host;
 
-import dev.caryatid.p2p.PeerException.Kind;
 import dev.caryatid.p2p.PeerException;
+import dev.caryatid.p2p.PeerException.Kind;
 import dev.caryatid.p2p.PeerId;
 import dev.caryatid.p2p.wire.Varint;
 import dev.caryatid.p2p.wire.Waits;
@@ -100,11 +100,11 @@ public final class PeerStream implements AutoCloseable {
   }
 
   /** Returns whether anything has arrived that the reader has yet to take. For any thread. */
- public boolean isReadable() {
- return duplex.isReadable();
- }
+  public boolean isReadable() {
+    return duplex.isReadable();
+  }
 
-/** Returns the next frame's body, or null if the peer ended its direction before it. */
+  /** Returns the next frame's body, or null if the peer ended its direction before it. */
   public byte @Nullable [] readFrame(int maxBytes) {
     int length = 0;
     for (int i = 0; i < MAX_VARINT_BYTES; i++) {

@@ -81,7 +81,7 @@ public final class Codec {
     return Topics.escape(text, limit);
   }
 
-/** Reads JSON as {@link #decode} reads the same value in CBOR, under the same limits. */
+  /** Reads JSON as {@link #decode} reads the same value in CBOR, under the same limits. */
   public <T> @Nullable T fromJson(String json, Class<T> type) {
     return decode(JsonText.toCbor(json, maxMessageSize), type);
   }

@@ -21,7 +21,8 @@ public record ProcessConfig(
     int maxMessageSize,
     @Nullable String deadLetterTopic,
     @Nullable String startupTopic,
-    boolean isClient, List<String> warnings) {
+    boolean isClient,
+    List<String> warnings) {
 
   /**
    * Checks what {@link ConfigLoader} has read.

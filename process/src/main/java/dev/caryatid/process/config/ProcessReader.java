@@ -88,7 +88,9 @@ final class ProcessReader {
         shutdown,
         maxSize,
         deadLetters,
-        startup, !withModules, List.copyOf(warnings));
+        startup,
+        !withModules,
+        List.copyOf(warnings));
   }
 
   private void checkKeys(Node.Table global, Node.Table router, Node.Table correlator) {

@@ -22,10 +22,8 @@ abstract class Call implements OutgoingRequest, Awaited {
 
   final CorrelationBus bus;
 
- /** Set before the call is sent. */
- @Nullable TraceContext trace;
-
-
+  /** Set before the call is sent. */
+  @Nullable TraceContext trace;
 
   private final Route route;
   private final String topic;
@@ -166,7 +164,13 @@ abstract class Call implements OutgoingRequest, Awaited {
     return other instanceof Call call && call.id == id;
   }
 
-@Override public final @Nullable TraceContext trace() { return trace; }
+  @Override
+  public final @Nullable TraceContext trace() {
+    return trace;
+  }
 
- @Override public final long since() { return deadline - timeout.toNanos(); }
+  @Override
+  public final long since() {
+    return deadline - timeout.toNanos();
+  }
 }

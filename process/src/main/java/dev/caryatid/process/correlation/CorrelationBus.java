@@ -44,13 +44,19 @@ public final class CorrelationBus {
   }
 
   /** Makes a request and waits. A stop's interrupt lets a request in flight finish. */
-  public <R> R request(String topic, Object body, Class<R> replyType, BusOptions options, @Nullable TraceContext trace) {
+  public <R> R request(
+      String topic,
+      Object body,
+      Class<R> replyType,
+      BusOptions options,
+      @Nullable TraceContext trace) {
     Route route = route(topic);
     if (Thread.currentThread().isInterrupted()) {
       throw interrupted(topic);
     }
     var call = new BlockingCall(route, topic, body, options);
-    call.trace = trace; pending.add(call);
+    call.trace = trace;
+    pending.add(call);
     call.send();
     boolean interrupted = false;
     Object outcome;
@@ -75,10 +81,15 @@ public final class CorrelationBus {
 
   /** Makes a request without blocking. */
   public <R> CompletableFuture<R> requestAsync(
-      String topic, Object body, Class<R> replyType, BusOptions options, @Nullable TraceContext trace) {
+      String topic,
+      Object body,
+      Class<R> replyType,
+      BusOptions options,
+      @Nullable TraceContext trace) {
     try {
       var call = new AsyncCall<>(route(topic), topic, body, options, replyType);
-      call.trace = trace; pending.add(call);
+      call.trace = trace;
+      pending.add(call);
       call.send();
       return call.future;
     } catch (BusException failure) {

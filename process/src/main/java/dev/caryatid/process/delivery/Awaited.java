@@ -7,6 +7,6 @@ public interface Awaited {
   /** Returns the thread that is blocked until the answer, if one is. */
   @Nullable Thread waiter();
 
-/** Returns the {@link System#nanoTime} at which it was made. */
- long since();
+  /** Returns the {@link System#nanoTime} at which it was made. */
+  long since();
 }

@@ -14,7 +14,7 @@ final class CountedQueue<E> extends AbstractQueue<E> {
   private final Queue<E> elements = new ConcurrentLinkedQueue<>();
   private final AtomicInteger count = new AtomicInteger();
   private final AtomicLong polled = new AtomicLong();
-private final int limit;
+  private final int limit;
 
   CountedQueue(int limit) {
     this.limit = limit;
@@ -34,7 +34,8 @@ private final int limit;
   public @Nullable E poll() {
     E element = elements.poll();
     if (element != null) {
-      count.decrementAndGet(); polled.incrementAndGet();
+      count.decrementAndGet();
+      polled.incrementAndGet();
     }
     return element;
   }
@@ -60,5 +61,7 @@ private final int limit;
     return List.copyOf(elements).iterator();
   }
 
-long polled() { return polled.get(); }
+  long polled() {
+    return polled.get();
+  }
 }

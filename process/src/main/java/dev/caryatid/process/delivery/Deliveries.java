@@ -29,9 +29,9 @@ public final class Deliveries {
   private volatile boolean stopping;
 
   /** Who watches the process. */
- public final Instruments instruments = new Instruments();
+  public final Instruments instruments = new Instruments();
 
-final WaitGraph waits = new WaitGraph();
+  final WaitGraph waits = new WaitGraph();
   final DeadLetters deadLetters;
 
   /**
@@ -89,6 +89,8 @@ final WaitGraph waits = new WaitGraph();
     return stopping;
   }
 
-/** Returns who waits on whom at this moment. */
- public Stalls stalls() { return new Stalls(waits.all(), waits.workers); }
+  /** Returns who waits on whom at this moment. */
+  public Stalls stalls() {
+    return new Stalls(waits.all(), waits.workers);
+  }
 }

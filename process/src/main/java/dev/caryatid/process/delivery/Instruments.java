@@ -59,7 +59,13 @@ public final class Instruments {
   }
 
   /** Runs a receiver's work inside a span, if there is a tracer. */
-  <T> T trace(Tracer.Step step, Receiver receiver, String topic, @Nullable TraceContext parent, Work<T> work) throws Exception {
+  <T> T trace(
+      Tracer.Step step,
+      Receiver receiver,
+      String topic,
+      @Nullable TraceContext parent,
+      Work<T> work)
+      throws Exception {
     Tracer current = tracer;
     if (current == null) {
       return work.run();

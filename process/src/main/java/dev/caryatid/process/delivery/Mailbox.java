@@ -10,7 +10,6 @@ import dev.caryatid.sdk.Overflow;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.locks.ReentrantLock;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** A subscription's queue as publishers see it. A subclass supplies the consumer. */
@@ -162,13 +161,24 @@ public abstract sealed class Mailbox extends Receiver implements Sink
     return wakes.get();
   }
 
-@Override
+  @Override
   public final Snapshot.Receiver snapshot(List<String> buses) {
-    return new Snapshot.Receiver(module, kind(), pattern(), group, buses, queue.taken(), queue.size(), queueSize, failed(), dropped());
+    return new Snapshot.Receiver(
+        module,
+        kind(),
+        pattern(),
+        group,
+        buses,
+        queue.taken(),
+        queue.size(),
+        queueSize,
+        failed(),
+        dropped());
   }
 
   @Override
   public final List<Thread> threads() {
-    return Stream.ofNullable(consumer()).toList();
+    Thread consumer = consumer();
+    return consumer == null ? List.of() : List.of(consumer);
   }
 }

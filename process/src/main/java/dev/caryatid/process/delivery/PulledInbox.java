@@ -57,10 +57,13 @@ public final class PulledInbox<T> extends Mailbox implements Inbox<T> {
         T message = deliveries.read(envelope.body(), type);
         envelope.done();
         if (message != null) {
-          if (deliveries.instruments.tracer() instanceof Tracer tracer) {
-            tracer.begin(Tracer.Step.RECEIVE, module, pattern(), envelope.topic(), envelope.trace()).end(null);
+          Tracer tracer = deliveries.instruments.tracer();
+          if (tracer != null) {
+            tracer
+                .begin(Tracer.Step.RECEIVE, module, pattern(), envelope.topic(), envelope.trace())
+                .end(null);
           }
-return new Delivery<>(envelope.topic(), message);
+          return new Delivery<>(envelope.topic(), message);
         }
       } catch (RuntimeException misfit) {
         fail(envelope, misfit);

@@ -115,13 +115,18 @@ public final class SubscriberLoop<T> extends Mailbox {
       subscriber.onMessage(envelope.topic(), message);
       return;
     }
-    deliveries.instruments.trace(Tracer.Step.RECEIVE, this, envelope.topic(), envelope.trace(), () -> {
-      subscriber.onMessage(envelope.topic(), message);
-      return true;
-    });
+    deliveries.instruments.trace(
+        Tracer.Step.RECEIVE,
+        this,
+        envelope.topic(),
+        envelope.trace(),
+        () -> {
+          subscriber.onMessage(envelope.topic(), message);
+          return true;
+        });
   }
 
-/** Pauses and returns true if the bus wants another attempt; otherwise settles the delivery. */
+  /** Pauses and returns true if the bus wants another attempt; otherwise settles the delivery. */
   private boolean awaitRetry(Envelope envelope, int attempts, Throwable failure) {
     Receipt receipt = envelope.receipt();
     Duration pause = receipt == null ? null : receipt.retryAfter(attempts);

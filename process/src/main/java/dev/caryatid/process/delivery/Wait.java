@@ -91,7 +91,11 @@ final class Wait {
     }
     if (waited >= nextLog) {
       nextLog *= 2;
-      log.warn("for {} s, {}; the cause is {}", NANOSECONDS.toSeconds(waited), this, mailbox.deliveries.stalls().causeFor(thread));
+      log.warn(
+          "for {} s, {}; the cause is {}",
+          NANOSECONDS.toSeconds(waited),
+          this,
+          mailbox.deliveries.stalls().causeFor(thread));
     }
   }
 
@@ -107,5 +111,7 @@ final class Wait {
         .formatted(patience.who(), quote(envelope.topic()), mailbox, mailbox.queueSize());
   }
 
-String who() { return patience.who(); }
+  String who() {
+    return patience.who();
+  }
 }

@@ -79,5 +79,7 @@ final class WaitGraph {
     return false;
   }
 
-synchronized List<Wait> all() { return waits.values().stream().flatMap(Set::stream).toList(); }
+  synchronized List<Wait> all() {
+    return waits.values().stream().flatMap(Set::stream).toList();
+  }
 }

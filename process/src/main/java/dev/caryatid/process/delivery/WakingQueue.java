@@ -102,10 +102,12 @@ final class WakingQueue<E> {
 
   /** Returns how many elements have left the queue. The array queue counts them anyway. */
   long taken() {
-    return queue instanceof MpscGrowableAtomicArrayQueue<E> array ? array.currentConsumerIndex() : ((CountedQueue<E>) queue).polled();
+    return queue instanceof MpscGrowableAtomicArrayQueue<E> array
+        ? array.currentConsumerIndex()
+        : ((CountedQueue<E>) queue).polled();
   }
 
-boolean isFull() {
+  boolean isFull() {
     return queue.size() >= limit;
   }
 

@@ -159,7 +159,10 @@ public final class WorkerPool<T> extends Receiver implements Responder {
       return;
     }
     try {
-      Object reply = deliveries.instruments.areOn() ? deliveries.instruments.handle(this, request, () -> call(request)) : call(request);
+      Object reply =
+          deliveries.instruments.areOn()
+              ? deliveries.instruments.handle(this, request, () -> call(request))
+              : call(request);
       Thread.interrupted();
       request.reply(reply);
     } catch (Throwable failure) {
@@ -234,16 +237,30 @@ public final class WorkerPool<T> extends Receiver implements Responder {
       waiting.clear();
     }
     unstarted.forEach(request -> request.fail(new BusException(this + " stopped first")));
-    threads().forEach(Thread::interrupt); }
+    threads().forEach(Thread::interrupt);
+  }
 
   @Override
   public List<Thread> threads() {
-    return deliveries.waits.workers.values().stream().filter(worker -> equals(worker.pool()) && worker.request != null).map(worker -> worker.thread).toList();
+    return deliveries.waits.workers.values().stream()
+        .filter(worker -> equals(worker.pool()) && worker.request != null)
+        .map(worker -> worker.thread)
+        .toList();
   }
 
   @Override
   public Snapshot.Receiver snapshot(List<String> buses) {
-    return new Snapshot.Receiver(module, kind(), pattern(), null, buses, progress(), load(), limits.maxInFlight + limits.queueSize, failed(), dropped());
+    return new Snapshot.Receiver(
+        module,
+        kind(),
+        pattern(),
+        null,
+        buses,
+        progress(),
+        load(),
+        limits.maxInFlight + limits.queueSize,
+        failed(),
+        dropped());
   }
 
   /** One thread of a pool. */

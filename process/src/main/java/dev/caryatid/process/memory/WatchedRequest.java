@@ -90,7 +90,13 @@ final class WatchedRequest implements Request, Awaited {
     return request instanceof Awaited awaited ? awaited.waiter() : null;
   }
 
-@Override public long since() { return request instanceof Awaited awaited ? awaited.since() : System.nanoTime(); }
+  @Override
+  public long since() {
+    return request instanceof Awaited awaited ? awaited.since() : System.nanoTime();
+  }
 
- @Override public @Nullable TraceContext trace() { return request.trace(); }
+  @Override
+  public @Nullable TraceContext trace() {
+    return request.trace();
+  }
 }

@@ -37,6 +37,8 @@ public final class Link {
     return Objects.requireNonNull(bus);
   }
 
-/** Returns whether the bus has been opened. */
- public boolean isOpen() { return bus != null; }
+  /** Returns whether the bus has been opened. */
+  public boolean isOpen() {
+    return bus != null;
+  }
 }

@@ -67,7 +67,10 @@ public final class RoutingBus {
     }
     // Encoded first, so that a message that cannot cross the wire reaches nobody.
     String copyId = route.links().size() > 1 ? newCopyId() : null;
-    Envelope encoded = new Envelope(envelope.topic(), encode(envelope.body())).withCopyId(copyId).withTrace(envelope.trace());
+    Envelope encoded =
+        new Envelope(envelope.topic(), encode(envelope.body()))
+            .withCopyId(copyId)
+            .withTrace(envelope.trace());
     BusException failure = null;
     for (Link link : route.links()) {
       try {

@@ -8,7 +8,10 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Envelope {
   private record Extras(
-      @Nullable String subject, @Nullable String copyId, @Nullable Receipt receipt, @Nullable TraceContext trace) {}
+      @Nullable String subject,
+      @Nullable String copyId,
+      @Nullable Receipt receipt,
+      @Nullable TraceContext trace) {}
 
   private static final Extras NONE = new Extras(null, null, null, null);
 
@@ -44,7 +47,8 @@ public final class Envelope {
 
   /** Returns this as a request or response about {@code subject}. */
   public Envelope withSubject(String subject) {
-    return new Envelope(topic, body, new Extras(subject, extras.copyId, extras.receipt, extras.trace));
+    return new Envelope(
+        topic, body, new Extras(subject, extras.copyId, extras.receipt, extras.trace));
   }
 
   /**
@@ -57,7 +61,8 @@ public final class Envelope {
 
   /** Returns this with a {@link #copyId}. */
   public Envelope withCopyId(@Nullable String copyId) {
-    return new Envelope(topic, body, new Extras(extras.subject, copyId, extras.receipt, extras.trace));
+    return new Envelope(
+        topic, body, new Extras(extras.subject, copyId, extras.receipt, extras.trace));
   }
 
   /** Returns who must be told what became of this delivery. */
@@ -67,7 +72,8 @@ public final class Envelope {
 
   /** Returns this with a receipt, for delivery to one sink. */
   public Envelope withReceipt(Receipt receipt) {
-    return new Envelope(topic, body, new Extras(extras.subject, extras.copyId, receipt, extras.trace));
+    return new Envelope(
+        topic, body, new Extras(extras.subject, extras.copyId, receipt, extras.trace));
   }
 
   /** Returns the trace that the message is part of, which a bus carries unchanged. */
@@ -77,7 +83,10 @@ public final class Envelope {
 
   /** Returns this as part of a trace, or itself if that is null. */
   public Envelope withTrace(@Nullable TraceContext trace) {
-    return trace == null ? this : new Envelope(topic, body, new Extras(extras.subject, extras.copyId, extras.receipt, trace));
+    return trace == null
+        ? this
+        : new Envelope(
+            topic, body, new Extras(extras.subject, extras.copyId, extras.receipt, trace));
   }
 
   /** Tells the receipt, if there is one, that the delivery is done with. */

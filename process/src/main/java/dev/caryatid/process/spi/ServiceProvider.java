@@ -1,6 +1,5 @@
 package dev.caryatid.process.spi;
 
-
 /**
  * Opens a service for {@link dev.caryatid.sdk.Context#service} when the configuration has its
  * table. Found through {@link java.util.ServiceLoader}.

@@ -9,16 +9,39 @@ import org.jspecify.annotations.Nullable;
  * @param omitted how many receivers there were no room for
  * @param links its buses, then the services that report
  */
-public record Snapshot(List<String> modules, List<Link> links, List<Receiver> receivers, int omitted, List<Flow> flows, List<Wait> waits) {
+public record Snapshot(
+    List<String> modules,
+    List<Link> links,
+    List<Receiver> receivers,
+    int omitted,
+    List<Flow> flows,
+    List<Wait> waits) {
   /** A bus, or with {@code isBus} false a service. */
-  public record Link(String id, String kind, boolean isBus, boolean isRemote, boolean up, long lost, List<String> peers) {}
+  public record Link(
+      String id,
+      String kind,
+      boolean isBus,
+      boolean isRemote,
+      boolean up,
+      long lost,
+      List<String> peers) {}
 
   /**
    * A subscriber, inbox or handler.
    *
    * @param capacity how many it can have queued, which for a handler includes those that it runs
    */
-  public record Receiver(String module, String kind, String pattern, @Nullable String group, List<String> buses, long received, int queued, int capacity, long failed, long dropped) {}
+  public record Receiver(
+      String module,
+      String kind,
+      String pattern,
+      @Nullable String group,
+      List<String> buses,
+      long received,
+      int queued,
+      int capacity,
+      long failed,
+      long dropped) {}
 
   /**
    * What one module has sent on one topic.
@@ -27,7 +50,15 @@ public record Snapshot(List<String> modules, List<Link> links, List<Receiver> re
    * @param receivers the positions of those in this process that match
    * @param unheard whether it can reach nobody
    */
-  public record Flow(String module, @Nullable String topic, boolean isRequest, String route, List<String> buses, long count, List<Integer> receivers, boolean unheard) {}
+  public record Flow(
+      String module,
+      @Nullable String topic,
+      boolean isRequest,
+      String route,
+      List<String> buses,
+      long count,
+      List<Integer> receivers,
+      boolean unheard) {}
 
   /**
    * Somebody who has been waiting for a while.
@@ -36,5 +67,6 @@ public record Snapshot(List<String> modules, List<Link> links, List<Receiver> re
    * @param culprit the module at the end of the chain of waits
    * @param cause what that one is doing
    */
-  public record Wait(String who, String on, String text, double seconds, String culprit, String cause) {}
+  public record Wait(
+      String who, String on, String text, double seconds, String culprit, String cause) {}
 }
