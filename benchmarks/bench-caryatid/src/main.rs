@@ -46,7 +46,8 @@ impl Bench {
             let message = Arc::new("hello".to_string());
             let mut rounds = BufReader::new(stdin()).lines();
             println!("ready");
-            while let Ok(Some(millis)) = rounds.next_line().await {
+            while let Ok(Some(line)) = rounds.next_line().await {
+                let (millis, _) = line.split_once(' ').expect("two numbers");
                 let round = Duration::from_millis(millis.parse().expect("milliseconds"));
                 let (start, mut sent) = (Instant::now(), 0);
                 while sent == 0 || start.elapsed() < round {

@@ -1,5 +1,5 @@
 //! rust-libp2p nodes in one process, working in rounds as `bin/bench` asks.
-//! The arguments are `request IN_FLIGHT` or `get`.
+//! The argument is `request` or `get`.
 
 mod node;
 
@@ -23,11 +23,9 @@ async fn network(size: usize) -> Vec<Handle> {
 
 #[tokio::main]
 async fn main() {
-    let in_flight: Option<usize> = std::env::args()
-        .nth(2)
-        .map(|n| n.parse().expect("a number"));
-    let nodes = network(if in_flight.is_some() { 2 } else { NODES }).await;
-    if in_flight.is_none() {
+    let requests = std::env::args().any(|word| word == "request");
+    let nodes = network(if requests { 2 } else { NODES }).await;
+    if !requests {
         for n in 0..RECORDS {
             nodes[n % NODES].run(Job::Put(n)).await;
         }
@@ -36,11 +34,13 @@ async fn main() {
     println!("ready");
     let mut rounds = BufReader::new(stdin()).lines();
     let mut turn = 0;
-    while let Ok(Some(millis)) = rounds.next_line().await {
+    while let Ok(Some(line)) = rounds.next_line().await {
+        let (millis, in_flight) = line.split_once(' ').expect("two numbers");
+        let in_flight: usize = in_flight.parse().expect("a number");
         let round = Duration::from_millis(millis.parse().expect("milliseconds"));
         let (start, mut done) = (Instant::now(), 0);
         while done == 0 || start.elapsed() < round {
-            if let Some(in_flight) = in_flight {
+            if requests {
                 let total = if in_flight == 1 { 100 } else { 25 * in_flight };
                 let to = nodes[0].id;
                 nodes[1]

@@ -11,16 +11,15 @@ import java.util.List;
 import java.util.concurrent.TimeUnit;
 
 /**
- * A program that prints one line when it is ready. Then, for each number of milliseconds that it
- * reads, it works that long and prints its operations a second. It ends when its input does.
+ * A program that prints one line when it is ready. Then, for each line of milliseconds and requests in flight that it reads, it works that long and prints its operations a second. It ends when its input does.
  */
 final class Child implements Side {
 
-  private final Process process;
+  private final boolean isNative; private final Process process;
   private final BufferedReader answers;
   private final Writer commands;
 
-  Child(List<String> command) throws IOException {
+  Child(List<String> command, boolean isNative) throws IOException { this.isNative = isNative;
     process = new ProcessBuilder(command).redirectError(ProcessBuilder.Redirect.INHERIT).start();
     answers = process.inputReader(UTF_8);
     commands = process.outputWriter(UTF_8);
@@ -28,12 +27,13 @@ final class Child implements Side {
   }
 
   static Child of(String... workload) throws IOException {
-    return new Child(Jvm.command(Workloads.class, workload));
+    return new Child(Jvm.command(Workloads.class, workload), false);
   }
 
   @Override
-  public double rate(Duration round) throws IOException {
-    commands.write(round.toMillis() + "\n");
+  public boolean isNative() { return isNative; }
+
+ @Override public double rate(Duration round, int inFlight) throws IOException { commands.write(round.toMillis() + " " + inFlight + "\n");
     commands.flush();
     return Double.parseDouble(answer());
   }

@@ -4,29 +4,34 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 
-/** Runs a row's two sides in turns, so that whatever else slows the machine slows both. */
+/** Runs a match's two sides in turns, so that whatever else slows the machine slows both. */
 final class Contest {
   /** Each fork starts both sides afresh, as one JVM can be luckier than the next. */
   record Effort(int forks, int rounds, Duration round, double warmUpShare) {}
 
-  static final Effort FULL = new Effort(3, 4, Duration.ofMillis(700), 1);
-  static final Effort QUICK = new Effort(1, 3, Duration.ofMillis(400), 0.5);
+  static final Effort FULL = new Effort(3, 18, Duration.ofMillis(350), 1);
+  static final Effort QUICK = new Effort(1, 5, Duration.ofMillis(250), 0.4);
 
-  /** The rates of one side's rounds, in rising order. */
-  record Rates(List<Double> sorted) {
+  /** A side that needs longer than this to warm up is started only once. */
+  private static final int FORKS_UP_TO_SECONDS = 5;
+
+  /** The rates of one side's rounds. */
+  record Rates(List<Double> rounds) {
     double median() {
-      return (sorted.get(sorted.size() / 2) + sorted.get((sorted.size() - 1) / 2)) / 2;
+      return (ranked(rounds.size() / 2) + ranked((rounds.size() - 1) / 2)) / 2;
     }
 
     /** Returns half the range of the middle half, as a share of the median. */
     double spread() {
-      return (sorted.get(sorted.size() - 1 - sorted.size() / 4) - sorted.get(sorted.size() / 4))
-          / 2
-          / median();
+      return (ranked(rounds.size() - 1 - rounds.size() / 4) - ranked(rounds.size() / 4)) / 2 / median();
+    }
+
+    private double ranked(int position) {
+      return rounds.stream().sorted().toList().get(position);
     }
   }
 
-  record Result(Rates ours, Rates peer) {
+  record Result(Rows.Row row, Rates ours, Rates peer) {
     double ratio() {
       return ours.median() / peer.median();
     }
@@ -34,24 +39,26 @@ final class Contest {
 
   private Contest() {}
 
-  static Result run(Rows.Row row, Effort effort) throws Exception {
-    List<Double> ours = new ArrayList<>();
-    List<Double> peer = new ArrayList<>();
-    Duration warmUp =
-        Duration.ofMillis((long) (1000 * row.warmUpSeconds() * effort.warmUpShare / 2));
-    for (int fork = 0; fork < effort.forks; fork++) {
-      try (Side us = row.ours().call();
-          Side them = row.peer().call()) {
+  /** Runs some of a match's rows. All its rows warm the sides up, whichever are wanted. */
+  static List<Result> run(Rows.Match match, List<Rows.Row> wanted, Effort effort) throws Exception {
+    List<Result> results = wanted.stream().map(row -> new Result(row, new Rates(new ArrayList<>()), new Rates(new ArrayList<>()))).toList();
+    int forks = match.warmUpSeconds() > FORKS_UP_TO_SECONDS ? 1 : effort.forks;
+    Duration warmUp = Duration.ofMillis((long) (1000 * match.warmUpSeconds() * effort.warmUpShare / 2 / match.rows().size()));
+    for (int fork = 0; fork < forks; fork++) {
+      try (Side us = match.ours().call(); Side them = match.peer().call()) {
         for (Side side : List.of(us, them, us, them)) {
-          side.rate(warmUp);
+          for (Rows.Row row : match.rows()) {
+            side.rate(side.isNative() ? warmUp.dividedBy(10) : warmUp, row.inFlight());
+          }
         }
-        for (int round = 0; round < effort.rounds; round++) {
-          ours.add(us.rate(effort.round));
-          peer.add(them.rate(effort.round));
+        for (Result result : results) {
+          for (int round = 0; round < effort.rounds / forks; round++) {
+            result.ours.rounds.add(us.rate(effort.round, result.row.inFlight()));
+            result.peer.rounds.add(them.rate(effort.round, result.row.inFlight()));
+          }
         }
       }
     }
-    return new Result(
-        new Rates(ours.stream().sorted().toList()), new Rates(peer.stream().sorted().toList()));
+    return results;
   }
 }

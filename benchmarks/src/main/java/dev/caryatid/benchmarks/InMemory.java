@@ -8,6 +8,7 @@ import java.util.Map;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.IntFunction;
 import java.util.stream.Stream;
 
 /** Our workloads in one process, on virtual threads as in modules, with every default. */
@@ -79,9 +80,8 @@ final class InMemory {
     };
   }
 
-  static Workload request(MessageBus bus, int inFlight) {
+  static IntFunction<Workload> request(MessageBus bus) {
     bus.handle(TOPIC, String.class, (topic, message) -> message);
-    return Workload.calls(
-        inFlight, 12_800 / inFlight, () -> bus.request(TOPIC, MESSAGE, String.class));
+    return inFlight -> Workload.calls(inFlight, 12_800 / inFlight, () -> bus.request(TOPIC, MESSAGE, String.class));
   }
 }

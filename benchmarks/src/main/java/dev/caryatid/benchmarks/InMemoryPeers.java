@@ -19,6 +19,7 @@ import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Semaphore;
+import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
@@ -58,7 +59,7 @@ final class InMemoryPeers {
   }
 
   /** The caller and the handler are verticles, which Vert.x puts on two event loops. */
-  static Workload vertxRequest(int inFlight) {
+  static IntFunction<Workload> vertxRequest() {
     Vertx vertx = vertx();
     EventBus bus = vertx.eventBus();
     vertx
@@ -70,8 +71,7 @@ final class InMemoryPeers {
     var caller = new CompletableFuture<Context>();
     vertx.deployVerticle(context -> Future.succeededFuture(caller.complete(context))).await();
     var done = new Semaphore(0);
-    return () -> {
-      caller
+    return inFlight -> () -> { caller
           .join()
           .runOnContext(
               none ->

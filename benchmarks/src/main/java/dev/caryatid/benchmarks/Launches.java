@@ -72,7 +72,7 @@ record Launches(List<String> command, int port) implements Side {
     boolean aot = Runtime.version().feature() >= 25;
     Path cache = FOLDER.resolve("vertx.cache");
     with.apply((aot ? "-XX:AOTCacheOutput=" : "-XX:ArchiveClassesAtExit=") + cache)
-        .rate(Duration.ZERO);
+        .rate(Duration.ZERO, 0);
     return with.apply((aot ? "-XX:AOTCache=" : "-XX:SharedArchiveFile=") + cache);
   }
 
@@ -87,7 +87,7 @@ record Launches(List<String> command, int port) implements Side {
   }
 
   @Override
-  public double rate(Duration round) throws IOException, InterruptedException {
+  public double rate(Duration round, int inFlight) throws IOException, InterruptedException {
     var builder =
         new ProcessBuilder(command)
             .redirectErrorStream(true)

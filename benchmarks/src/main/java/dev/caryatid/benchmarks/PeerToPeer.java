@@ -8,6 +8,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.IntFunction;
 
 /** Our nodes' workloads. All nodes are in one JVM, as the Rust peer's are in one process. */
 final class PeerToPeer {
@@ -17,12 +18,11 @@ final class PeerToPeer {
 
   private PeerToPeer() {}
 
-  static Workload request(int inFlight) {
+  static IntFunction<Workload> request() {
     Node server = Node.builder().start();
     server.requests().handle(TopicFilter.topic("echo"), (sender, topic, body) -> body);
     Node client = Node.builder().bootstrap(server.addresses().getFirst()).start();
-    return Workload.calls(
-        inFlight,
+    return inFlight -> Workload.calls(inFlight,
         OverWire.requestsEach(inFlight),
         () -> check(client.requests().send(server.id(), "echo", BODY)));
   }

@@ -20,7 +20,7 @@ final class Report {
   private final Map<String, Entry> worst = new LinkedHashMap<>();
   private boolean headed;
 
-  void add(Rows.Row row, Contest.Result result) {
+  void add(Contest.Result result) { Rows.Row row = result.row();
     if (!headed) {
       headed = true;
       System.out.println(
@@ -28,7 +28,7 @@ final class Report {
     }
     System.out.printf(
         "| %s | %s | %s | %s | %s |%n",
-        row.name() + (row.detail().isEmpty() ? "" : ", " + row.detail()),
+        row.name() + (row.name().endsWith("-request") ? ", " + row.inFlight() + " in flight" : ""),
         rate(result.ours()),
         rate(result.peer()),
         digits(result.ratio()),
@@ -42,7 +42,7 @@ final class Report {
             result.peer().median(),
             result.ratio(),
             row.target());
-    worst.merge(row.name(), entry, (a, b) -> a.ratio < b.ratio ? a : b);
+    worst.merge(row.name(), entry, (a, b) -> a.target > 0 && a.ratio < b.ratio ? a : b);
   }
 
   private static String rate(Contest.Rates rates) {

@@ -1,7 +1,6 @@
 package dev.caryatid.benchmarks;
 
 import dev.caryatid.fixtures.RabbitNode;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.Callable;
 import java.util.stream.Stream;
@@ -9,80 +8,37 @@ import org.jspecify.annotations.Nullable;
 
 /** What is compared with what. A name that has several rows is judged by its worst. */
 final class Rows implements AutoCloseable {
-  /** A target of 0 is none. */
-  record Row(
-      String name,
-      String detail,
-      double target,
-      double warmUpSeconds,
-      Callable<Side> ours,
-      Callable<Side> peer) {}
+  /** A target of 0 is none. With none in flight, the work is not requests. */
+  record Row(String name, int inFlight, double target) {}
+
+  /** Rows that share their two sides. On two busy cores, network code takes long to compile. */
+  record Match(double warmUpSeconds, Callable<Side> ours, Callable<Side> peer, List<Row> rows) {}
 
   private @Nullable RabbitNode broker;
 
-  List<Row> all() {
-    List<Row> rows =
-        new ArrayList<>(
-            List.of(
-                new Row(
-                    "publish-vertx",
-                    "",
-                    8,
-                    2,
-                    java("publish", "1", "1"),
-                    java("vertx-publish", "1", "1")),
-                new Row(
-                    "publish-caryatid",
-                    "",
-                    8,
-                    2,
-                    java("publish", "1", "1"),
-                    rust("bench-caryatid")),
-                new Row(
-                    "publish-disruptor", "", 1, 2, java("publish", "1", "1"), java("disruptor")),
-                new Row(
-                    "fan-out",
-                    "",
-                    5,
-                    2,
-                    java("publish", "1", "8"),
-                    java("vertx-publish", "1", "8")),
-                new Row(
-                    "fan-in", "", 5, 2, java("publish", "4", "1"), java("vertx-publish", "4", "1")),
-                new Row("idle-patterns", "", 0.9, 2, java("crowded"), java("publish", "1", "1")),
-                new Row("fresh-topics", "", 0.25, 2, java("fresh"), java("crowded")),
-                new Row("console", "", 0.85, 2, java("watched"), java("publish", "1", "1")),
-                new Row("request-1", "", 5, 3, java("request", "1"), java("vertx-request", "1")),
-                new Row("request-64", "", 2, 3, java("request", "64"), java("vertx-request", "64")),
-                new Row("rest", "", 0.7, 8, () -> new Wrk("rest"), () -> new Wrk("vertx-http")),
-                new Row("rabbitmq", "", 0.9, 5, onBroker("rabbitmq", "0"), onBroker("bare", "0"))));
-    for (String inFlight : List.of("1", "64")) {
-      rows.add(
-          new Row(
-              "rabbitmq-request",
-              inFlight + " in flight",
-              0.8,
-              8,
-              onBroker("rabbitmq", inFlight),
-              onBroker("bare", inFlight)));
-    }
-    rows.add(new Row("mesh-bus", "", 5, 6, java("mesh", "0"), onBroker("rabbitmq-apart", "0")));
-    rows.add(
-        new Row("mesh-bus-request", "", 2, 8, java("mesh", "1"), onBroker("rabbitmq-apart", "1")));
-    for (String inFlight : List.of("1", "64")) {
-      rows.add(
-          new Row(
-              "peer-request",
-              inFlight + " in flight",
-              1,
-              8,
-              java("peer-request", inFlight),
-              rust("bench-libp2p", "request", inFlight)));
-    }
-    rows.add(new Row("dht-get", "", 1, 8, java("dht-get"), rust("bench-libp2p", "get")));
-    rows.add(new Row("start-up", "", 1, 0, Launches::ours, () -> Launches.vertx(false)));
-    rows.add(new Row("start-up-both-cached", "", 0, 0, Launches::ours, () -> Launches.vertx(true)));
-    return rows;
+  List<Match> all() {
+    Callable<Side> oneToOne = java("publish", "1", "1");
+    return List.of(
+        inMemory("publish-vertx", 8, oneToOne, java("vertx-publish", "1", "1")),
+        inMemory("publish-caryatid", 8, oneToOne, rust("bench-caryatid")),
+        inMemory("publish-disruptor", 1, oneToOne, java("disruptor")),
+        inMemory("fan-out", 5, java("publish", "1", "8"), java("vertx-publish", "1", "8")),
+        inMemory("fan-in", 5, java("publish", "4", "1"), java("vertx-publish", "4", "1")),
+        inMemory("idle-patterns", 0.9, java("crowded"), oneToOne),
+        inMemory("fresh-topics", 0.25, java("fresh"), java("crowded")),
+        inMemory("console", 0.85, java("watched"), oneToOne),
+        new Match(10, java("request"), java("vertx-request"), List.of(new Row("request-64", 64, 2), new Row("request-1", 1, 5))),
+        new Match(14, () -> new Wrk("rest"), () -> new Wrk("vertx-http"), List.of(new Row("rest", 0, 0.7))),
+        new Match(30, onBroker("rabbitmq"), onBroker("bare"), List.of(new Row("rabbitmq", 0, 0.9), new Row("rabbitmq-request", 64, 0.8), new Row("rabbitmq-request", 1, 0.8))),
+        new Match(30, java("mesh"), onBroker("rabbitmq-apart"), List.of(new Row("mesh-bus", 0, 5), new Row("mesh-bus-request", 64, 0), new Row("mesh-bus-request", 1, 2))),
+        new Match(30, java("peer-request"), rust("bench-libp2p", "request"), List.of(new Row("peer-request", 64, 1), new Row("peer-request", 1, 1))),
+        new Match(20, java("dht-get"), rust("bench-libp2p", "get"), List.of(new Row("dht-get", 0, 1))),
+        new Match(0, Launches::ours, () -> Launches.vertx(false), List.of(new Row("start-up", 0, 1))),
+        new Match(0, Launches::ours, () -> Launches.vertx(true), List.of(new Row("start-up-both-cached", 0, 0))));
+  }
+
+  private static Match inMemory(String name, double target, Callable<Side> ours, Callable<Side> peer) {
+    return new Match(3, ours, peer, List.of(new Row(name, 0, target)));
   }
 
   String brokerUrl() {
@@ -96,15 +52,14 @@ final class Rows implements AutoCloseable {
     return () -> Child.of(workload);
   }
 
-  private Callable<Side> onBroker(String workload, String inFlight) {
-    return () -> Child.of(workload, inFlight, brokerUrl());
+  private Callable<Side> onBroker(String workload) {
+    return () -> Child.of(workload, brokerUrl());
   }
 
   private static Callable<Side> rust(String crate, String... arguments) {
     return () -> {
-      String program =
-          Jvm.output("../interop/peers.sh", "release", "../benchmarks/" + crate).strip();
-      return new Child(Stream.concat(Stream.of(program), Stream.of(arguments)).toList());
+      String program = Jvm.output("../interop/peers.sh", "release", "../benchmarks/" + crate).strip();
+      return new Child(Stream.concat(Stream.of(program), Stream.of(arguments)).toList(), true);
     };
   }
 

@@ -5,7 +5,10 @@ import java.time.Duration;
 /** One party to a contest, in processes of its own that are idle between rounds. */
 interface Side extends AutoCloseable {
   /** Works for about so long, and returns the operations completed in a second. */
-  double rate(Duration round) throws Exception;
+  double rate(Duration round, int inFlight) throws Exception;
+
+ /** Returns whether it has no compiler to warm up. */
+ default boolean isNative() { return false; }
 
   @Override
   void close();

@@ -27,46 +27,46 @@ public final class Workloads {
   }
 
   private static void serve(String[] args) throws Exception {
-    Workload workload = create(args);
+    IntFunction<Workload> workloads = create(args);
     System.out.println("ready");
     var rounds = new BufferedReader(new InputStreamReader(System.in, UTF_8));
-    for (String millis; (millis = rounds.readLine()) != null; ) {
-      System.out.println(workload.rate(Duration.ofMillis(Long.parseLong(millis))));
+    for (String line; (line = rounds.readLine()) != null; ) {
+      String[] words = line.split(" ", 2);
+      System.out.println(workloads.apply(Integer.parseInt(words[1])).rate(Duration.ofMillis(Long.parseLong(words[0]))));
     }
   }
 
-  private static Workload create(String[] args) throws Exception {
+  /** Returns the workload for each number of requests in flight. */
+  private static IntFunction<Workload> create(String[] args) throws Exception {
     IntFunction<Integer> number = at -> Integer.parseInt(args[at]);
     return switch (args[0]) {
-      case "publish" -> InMemory.publish(InMemory.start(""), number.apply(1), number.apply(2));
-      case "crowded" -> InMemory.publish(InMemory.crowd(InMemory.start("")), 1, 1);
-      case "fresh" -> InMemory.freshTopics(InMemory.crowd(InMemory.start("")));
-      case "watched" -> InMemory.publish(InMemory.start("[module.console]\nport = 0"), 1, 1);
-      case "request" -> InMemory.request(InMemory.start(""), number.apply(1));
-      case "vertx-publish" -> InMemoryPeers.vertxPublish(number.apply(1), number.apply(2));
-      case "vertx-request" -> InMemoryPeers.vertxRequest(number.apply(1));
-      case "disruptor" -> InMemoryPeers.disruptor();
-      case "bare" -> new BareClient(args[2]).workload(number.apply(1));
-      case "rabbitmq" -> OverWire.together(OverWire.rabbitMq(args[2])).workload(number.apply(1));
-      case "rabbitmq-apart" -> OverWire.apart(OverWire.rabbitMq(args[2])).workload(number.apply(1));
-      case "mesh" -> OverWire.apart(OverWire.mesh()).workload(number.apply(1));
-      case "receiver" -> waiting(OverWire.receiver(args[1]));
-      case "peer-request" -> PeerToPeer.request(number.apply(1));
-      case "dht-get" -> PeerToPeer.get();
-      case "rest" ->
-          waiting(
-              Caryatid.builder()
-                  .configText(Hello.config(number.apply(1)))
-                  .register(Hello.class)
-                  .build()
-                  .start());
-      case "vertx-http" -> waiting(BareHttp.serve(number.apply(1)));
+      case "publish" -> always(InMemory.publish(InMemory.start(""), number.apply(1), number.apply(2)));
+      case "crowded" -> always(InMemory.publish(InMemory.crowd(InMemory.start("")), 1, 1));
+      case "fresh" -> always(InMemory.freshTopics(InMemory.crowd(InMemory.start(""))));
+      case "watched" -> always(InMemory.publish(InMemory.start("[module.console]\nport = 0"), 1, 1));
+      case "request" -> InMemory.request(InMemory.start(""));
+      case "vertx-publish" -> always(InMemoryPeers.vertxPublish(number.apply(1), number.apply(2)));
+      case "vertx-request" -> InMemoryPeers.vertxRequest();
+      case "disruptor" -> always(InMemoryPeers.disruptor());
+      case "bare" -> new BareClient(args[1])::workload;
+      case "rabbitmq" -> OverWire.together(OverWire.rabbitMq(args[1]))::workload;
+      case "rabbitmq-apart" -> OverWire.apart(OverWire.rabbitMq(args[1]))::workload;
+      case "mesh" -> OverWire.apart(OverWire.mesh())::workload;
+      case "receiver" -> serving(OverWire.receiver(args[1]));
+      case "peer-request" -> PeerToPeer.request();
+      case "dht-get" -> always(PeerToPeer.get());
+      case "rest" -> serving(Caryatid.builder().configText(Hello.config(number.apply(1))).register(Hello.class).build().start());
+      case "vertx-http" -> serving(BareHttp.serve(number.apply(1)));
       default -> throw new IllegalArgumentException("no workload is called " + args[0]);
     };
   }
 
-  private static Workload waiting(Object server) {
-    return () -> {
+  private static IntFunction<Workload> always(Workload workload) {
+    return inFlight -> workload;
+  }
+
+  private static IntFunction<Workload> serving(Object server) {
+    return inFlight -> {
       throw new IllegalStateException(server + " only serves");
     };
   }

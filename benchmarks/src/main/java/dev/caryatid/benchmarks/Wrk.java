@@ -16,7 +16,7 @@ final class Wrk implements Side {
   }
 
   @Override
-  public double rate(Duration round) throws IOException, InterruptedException {
+  public double rate(Duration round, int inFlight) throws IOException, InterruptedException {
     String seconds = Math.max(1, round.toSeconds()) + "s";
     String output =
         Jvm.output("wrk", "-t1", "-c64", "-d" + seconds, "http://127.0.0.1:" + port + "/hello");

@@ -1,10 +1,11 @@
 package dev.caryatid.cli;
 
 import dev.caryatid.cli.logging.LogLevels;
-import picocli.CommandLine;
+import java.util.Optional;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.ExitCode;
 import picocli.CommandLine.ScopeType;
+import picocli.CommandLine;
 
 /** The entry point of the {@code caryatid} command. */
 @Command(
@@ -50,10 +51,20 @@ public final class Main {
       FailureReport.print(e.getMessage());
       return ExitCode.USAGE;
     }
-    return commandLine().execute(args);
+    Optional<RunCommand> run = RunCommand.ifPlain(args);
+ return run.isPresent() ? execute(run.get()) : commandLine().execute(args);
   }
 
-  static CommandLine commandLine() {
+  private static int execute(RunCommand command) {
+    try {
+      command.run();
+      return ExitCode.OK;
+    } catch (RuntimeException failure) {
+      return FailureReport.report(failure);
+    }
+  }
+
+static CommandLine commandLine() {
     return new CommandLine(new Main())
         .setExpandAtFiles(false)
         .setExecutionExceptionHandler((failure, command, parsed) -> FailureReport.report(failure));

@@ -7,6 +7,7 @@ import dev.caryatid.process.routing.RoutingBus;
 import dev.caryatid.process.spi.Envelope;
 import dev.caryatid.process.spi.Patience;
 import dev.caryatid.process.spi.TraceContext;
+import dev.caryatid.process.topic.TopicCache;
 import dev.caryatid.process.watch.Tracer;
 import dev.caryatid.sdk.BusException;
 import dev.caryatid.sdk.BusOptions;
@@ -14,7 +15,6 @@ import dev.caryatid.sdk.rest.RestRequest;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.atomic.LongAdder;
 import org.jspecify.annotations.Nullable;
 
 /** One module's publishes and requests while the process is watched: counted, timed and traced. */
@@ -26,14 +26,17 @@ final class Sending {
    */
   record Key(@Nullable String topic, boolean isRequest, Route route) {}
 
-  final Map<Key, LongAdder> counts = new ConcurrentHashMap<>();
+  private record Way(Route route, Tally count) {}
+
+final Map<Key, Tally> counts = new ConcurrentHashMap<>();
 
   private final String module;
   private final RoutingBus routing;
   private final CorrelationBus correlation;
   private final Instruments instruments;
-  private final Map<String, LongAdder> published = new ConcurrentHashMap<>();
-  private final Map<String, LongAdder> requested = new ConcurrentHashMap<>();
+  private final Map<String, Tally> published = new ConcurrentHashMap<>();
+  private final TopicCache<Way> ways = new TopicCache<>(this::wayOf);
+private final Map<String, Tally> requested = new ConcurrentHashMap<>();
 
   Sending(String module, BusStack stack) {
     this.module = module;
@@ -44,15 +47,16 @@ final class Sending {
 
   void publish(Envelope envelope, Patience patience) {
     String topic = envelope.topic();
-    LongAdder count = counter(published, topic, false);
+    Way way = ways.get(topic);
     Tracer tracer = instruments.tracer();
     if (tracer == null) {
-      routing.publish(envelope, patience);
+      routing.publish(way.route, envelope, patience);
     } else {
       publish(envelope, patience, tracer.begin(Tracer.Step.PUBLISH, module, topic, topic, null));
     }
-    count.increment();
-  }
+    way.count.increment(); }
+
+ private Way wayOf(String topic) { return new Way(routing.route(topic), counter(published, topic, false)); }
 
   private void publish(Envelope envelope, Patience patience, Tracer.Span span) {
     try {
@@ -91,20 +95,20 @@ final class Sending {
     return reply;
   }
 
-  private LongAdder counter(Map<String, LongAdder> byTopic, String topic, boolean isRequest) {
-    LongAdder known = byTopic.get(topic);
+  private Tally counter(Map<String, Tally> byTopic, String topic, boolean isRequest) {
+    Tally known = byTopic.get(topic);
     return known != null ? known : newCounter(byTopic, topic, isRequest);
   }
 
-  private LongAdder newCounter(Map<String, LongAdder> byTopic, String topic, boolean isRequest) {
+  private Tally newCounter(Map<String, Tally> byTopic, String topic, boolean isRequest) {
     Route route = routing.route(topic);
     return byTopic.size() < MAX_TOPICS
         ? byTopic.computeIfAbsent(topic, unused -> counter(new Key(topic, isRequest, route)))
         : counter(new Key(null, isRequest, route));
   }
 
-  private LongAdder counter(Key key) {
-    return counts.computeIfAbsent(key, unused -> new LongAdder());
+  private Tally counter(Key key) {
+    return counts.computeIfAbsent(key, unused -> new Tally());
   }
 
   /** A request under way. One that came by HTTP goes on with the trace in its headers. */

@@ -2,8 +2,8 @@ package dev.caryatid.p2p.host;
 
 import static java.util.concurrent.TimeUnit.SECONDS;
 
-import dev.caryatid.p2p.PeerException;
 import dev.caryatid.p2p.PeerException.Kind;
+import dev.caryatid.p2p.PeerException;
 import dev.caryatid.p2p.PeerId;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.ChannelHandlerContext;
@@ -20,11 +20,14 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Queue;
 import java.util.SequencedSet;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.Semaphore;
+import java.util.concurrent.atomic.AtomicBoolean;
 import org.jspecify.annotations.Nullable;
 
 /** One QUIC connection, from the start of its handshake. Its state changes on the event loop. */
@@ -47,7 +50,8 @@ final class Connection extends ChannelInboundHandlerAdapter {
   private final SequencedSet<StreamChannel> awaitingCredit = new LinkedHashSet<>();
   private final Map<String, Semaphore> inbound = new ConcurrentHashMap<>();
   private final Map<String, Semaphore> outbound = new ConcurrentHashMap<>();
-  private @Nullable QuicChannel channel;
+  private final Queue<StreamChannel> unpumped = new ConcurrentLinkedQueue<>(); private final AtomicBoolean pumpScheduled = new AtomicBoolean();
+private @Nullable QuicChannel channel;
   private volatile @Nullable PeerId peer;
   private volatile boolean loopback;
   private int resetStreams;
@@ -140,7 +144,28 @@ final class Connection extends ChannelInboundHandlerAdapter {
     return stream;
   }
 
-  /** Opening more streams than the peer allows would fail, so they wait. */
+  /** Has the event loop send what a stream has written. Any thread may call it. */
+  void pumpSoon(StreamChannel stream) {
+    unpumped.add(stream);
+    if (!pumpScheduled.getAndSet(true)) {
+      host.transport.execute(() -> {
+        pumpScheduled.set(false);
+        pumpAll();
+      });
+    }
+  }
+
+  /**
+   * Netty sends a packet for each write, except during a read. So this is called in reads too, where
+   * many streams' writes then share packets.
+   */
+  void pumpAll() {
+    for (StreamChannel stream = unpumped.poll(); stream != null; stream = unpumped.poll()) {
+      stream.pump();
+    }
+  }
+
+/** Opening more streams than the peer allows would fail, so they wait. */
   void create(StreamChannel stream) {
     awaitingCredit.add(stream);
     createWaiting();

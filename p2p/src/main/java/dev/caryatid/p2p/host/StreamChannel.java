@@ -2,8 +2,8 @@ package dev.caryatid.p2p.host;
 
 import static java.util.concurrent.TimeUnit.SECONDS;
 
-import dev.caryatid.p2p.PeerException;
 import dev.caryatid.p2p.PeerException.Kind;
+import dev.caryatid.p2p.PeerException;
 import dev.caryatid.p2p.wire.Waits;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufUtil;
@@ -30,7 +30,12 @@ final class StreamChannel extends ChannelInboundHandlerAdapter implements Duplex
   /** What a peer may still send, and for how long, once we have stopped reading. */
   private static final int MAX_DISCARDED = 64 * 1024;
 
-  private static final long LINGER = SECONDS.toNanos(10);
+  /** Shared, since every stream ends with it and only copies are thrown. */
+ @SuppressWarnings("StaticAssignmentOfThrowable")
+private static final PeerException CLOSED = new PeerException(Kind.CLOSED, "the stream is closed");
+
+private static final long NEAR = SECONDS.toNanos(3);
+private static final long LINGER = SECONDS.toNanos(10);
 
   @SuppressWarnings("ArrayRecordComponent") // Never compared or shown.
   private record Chunk(byte[] bytes, boolean last) {}
@@ -46,7 +51,7 @@ final class StreamChannel extends ChannelInboundHandlerAdapter implements Duplex
   private boolean finReceived;
   private boolean finQueued;
   private boolean closed;
-  private long lingerFrom;
+  private long lingerFrom; private long lookAt; private boolean watched;
   private @Nullable PeerException failure;
   private @Nullable PeerException writeFailure;
   private volatile Runnable onFailure = () -> {};
@@ -108,7 +113,7 @@ final class StreamChannel extends ChannelInboundHandlerAdapter implements Duplex
     } finally {
       lock.unlock();
     }
-    connection.host.transport.execute(this::pump);
+    connection.pumpSoon(this);
   }
 
   @SuppressWarnings("WaitNotInLoop") // The callers loop.
@@ -121,7 +126,14 @@ final class StreamChannel extends ChannelInboundHandlerAdapter implements Duplex
       throw new PeerException(Kind.TIMEOUT, connection.peer() + " did not answer in time");
     }
     try {
-      changed.awaitNanos(left);
+      if (left < NEAR) {
+        changed.awaitNanos(left);
+      } else {
+        // A timer costs more than most waits do, so the tick watches over a distant deadline.
+        lookAt = watched && lookAt - deadline < 0 ? lookAt : deadline;
+        watched = true;
+        changed.await();
+      }
     } catch (InterruptedException e) {
       throw Waits.interrupted(e);
     }
@@ -139,7 +151,7 @@ final class StreamChannel extends ChannelInboundHandlerAdapter implements Duplex
       lingerFrom = System.nanoTime();
       received.clear();
       receivedBytes = 0;
-      failure = failure != null ? failure : new PeerException(Kind.CLOSED, "the stream is closed");
+      failure = failure != null ? failure : CLOSED;
       changed.signalAll();
       if (finQueued && finReceived && unsentBytes == 0) {
         return; // Netty closes it by itself.
@@ -189,7 +201,7 @@ final class StreamChannel extends ChannelInboundHandlerAdapter implements Duplex
     onFailure.run();
   }
 
-  private void pump() {
+  void pump() {
     QuicStreamChannel out = channel;
     if (forgotten || !connection.isOpen()) {
       return;
@@ -268,7 +280,8 @@ final class StreamChannel extends ChannelInboundHandlerAdapter implements Duplex
     boolean overdue;
     lock.lock();
     try {
-      // A large last write may take its time, as long as the connection lives.
+      if (watched && lookAt - now < NEAR) { watched = false; changed.signalAll(); }
+// A large last write may take its time, as long as the connection lives.
       overdue = closed && now - lingerFrom > (unsentBytes == 0 ? LINGER : 30 * LINGER);
     } finally {
       lock.unlock();
@@ -302,7 +315,7 @@ final class StreamChannel extends ChannelInboundHandlerAdapter implements Duplex
     } finally {
       lock.unlock();
       buffer.release();
-    }
+    } connection.pumpAll();
   }
 
   @Override

@@ -27,7 +27,8 @@ final class Linger {
     skipped = 0;
     long start = System.nanoTime();
     while (System.nanoTime() - start < NANOS) {
-      Thread.onSpinWait();
+      // Reading the clock takes more from a core that is shared than a pause does.
+ for (int i = 0; i < 32; i++) { Thread.onSpinWait(); }
     }
     boolean paid = done.getAsBoolean();
     skips = paid ? 0 : Math.min(MAX_SKIPS, skips * 2 + 1);

@@ -18,12 +18,14 @@ import java.util.Deque;
 import java.util.List;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Runs one handler's requests. A request goes to a parked worker, else to a new one, else into a
- * bounded queue. Unlike in a thread pool executor, the queue comes last, so a handler that blocks
- * or asks itself a question holds nobody up. The lock is never held across a call to other code.
+ * Runs one handler's requests. While a request waits and there is room to run it, one worker is on
+ * its way: a parked one, else a new one. It calls the next before it begins. So a handler that blocks
+ * or asks itself a question holds nobody up, and a quick one works through a burst with few wake-ups.
+ * The lock is never held across a call to other code.
  */
 public final class WorkerPool<T> extends Receiver implements Responder {
   /**
@@ -43,7 +45,10 @@ public final class WorkerPool<T> extends Receiver implements Responder {
   private final Deque<Worker> parked = new ArrayDeque<>(0);
   private final Deque<Request> waiting = new ArrayDeque<>(0);
   private volatile Supplier<@Nullable WorkerPool<?>> standIn = () -> null;
-  private int running;
+  /** The worker that has been woken and has yet to look at the queue. */
+ private @Nullable Worker coming;
+
+private int running;
   private long accepted;
 
   /** Creates a handler that no bus feeds yet. */
@@ -63,37 +68,39 @@ public final class WorkerPool<T> extends Receiver implements Responder {
 
   @Override
   public void accept(Request request) {
-    Worker worker = null;
+    Worker called = null;
     boolean open;
     boolean admitted;
     synchronized (lock) {
       open = !isClosed();
-      admitted = open && running < limits.maxInFlight;
+      admitted = open && running + waiting.size() < limits.maxInFlight + limits.queueSize;
       accepted++;
       if (admitted) {
-        running++;
-        worker = parked.pollFirst();
-        if (worker != null) {
-          worker.request = request;
-        }
-      } else if (open && waiting.size() < limits.queueSize) {
         waiting.addLast(request);
-        return;
+        called = callWorker();
       }
     }
-    if (worker != null) {
-      LockSupport.unpark(worker.thread);
-    } else if (admitted) {
-      new Worker(this, request).thread.start();
-    } else if (open) {
+    if (called != null) {
+      called.wake();
+    } else if (!open) {
+      passOn(request);
+    } else if (!admitted) {
       countDropped();
       request.fail(
           new OverloadedException(
               "%s is running %d requests and has %d waiting"
                   .formatted(this, limits.maxInFlight, limits.queueSize)));
-    } else {
-      passOn(request);
     }
+  }
+
+  /** Returns a worker to wake, if a request could run and none is on its way. Needs the lock. */
+  private @Nullable Worker callWorker() {
+    if (coming != null || waiting.isEmpty() || running >= limits.maxInFlight) {
+      return null;
+    }
+    Worker idle = parked.pollFirst();
+    coming = idle != null ? idle : new Worker(this);
+    return coming;
   }
 
   /** Sets where to find an open replica for a request that arrives as this closes. */
@@ -120,7 +127,7 @@ public final class WorkerPool<T> extends Receiver implements Responder {
   private void work(Worker worker) {
     deliveries.waits.workers.put(worker.thread, worker);
     try {
-      for (Request request = worker.request; request != null; request = next(worker)) {
+      for (Request request = next(worker); request != null; request = next(worker)) {
         answer(request);
       }
     } finally {
@@ -131,23 +138,35 @@ public final class WorkerPool<T> extends Receiver implements Responder {
 
   /** Returns the worker's next request, or null if it is no longer needed. */
   private @Nullable Request next(Worker worker) {
-    synchronized (lock) {
-      Request queued = waiting.pollFirst();
-      worker.request = queued;
-      if (queued != null) {
-        return queued;
+    while (true) {
+      Request request;
+      Worker called;
+      synchronized (lock) {
+        coming = worker.equals(coming) ? null : coming;
+        running -= worker.request == null ? 0 : 1;
+        request = running < limits.maxInFlight ? waiting.pollFirst() : null;
+        running += request == null ? 0 : 1;
+        worker.request = request;
+        if (request == null) {
+          if (isClosed() || parked.size() >= limits.workers) {
+            return null;
+          }
+          worker.awake = false;
+          parked.addFirst(worker);
+        }
+        called = callWorker();
       }
-      running--;
-      if (isClosed() || parked.size() >= limits.workers) {
-        return null;
+      if (called != null) {
+        called.wake();
       }
-      parked.addFirst(worker);
+      if (request != null) {
+        return request;
+      }
+      while (!worker.awake) {
+        Thread.interrupted();
+        LockSupport.park(this);
+      }
     }
-    while (worker.request == null && !worker.dismissed) {
-      Thread.interrupted();
-      LockSupport.park(this);
-    }
-    return worker.request;
   }
 
   private void answer(Request request) {
@@ -193,10 +212,7 @@ public final class WorkerPool<T> extends Receiver implements Responder {
       idle = new ArrayList<>(parked);
       parked.clear();
     }
-    for (Worker worker : idle) {
-      worker.dismissed = true;
-      LockSupport.unpark(worker.thread);
-    }
+    idle.forEach(Worker::wake);
     retireIfDone();
   }
 
@@ -242,10 +258,10 @@ public final class WorkerPool<T> extends Receiver implements Responder {
 
   @Override
   public List<Thread> threads() {
-    return deliveries.waits.workers.values().stream()
-        .filter(worker -> equals(worker.pool()) && worker.request != null)
-        .map(worker -> worker.thread)
-        .toList();
+    synchronized (lock) {
+      Stream<Worker> busy = deliveries.waits.workers.values().stream().filter(worker -> equals(worker.pool()) && worker.request != null);
+      return (coming == null ? busy : Stream.concat(busy, Stream.of(coming))).map(worker -> worker.thread).toList();
+    }
   }
 
   @Override
@@ -267,16 +283,16 @@ public final class WorkerPool<T> extends Receiver implements Responder {
   static final class Worker {
     private final WorkerPool<?> pool;
     private final Thread thread;
-    private volatile boolean dismissed;
+    private volatile boolean awake = true; private boolean started;
     volatile @Nullable Request request;
 
-    private Worker(WorkerPool<?> pool, Request first) {
-      this.pool = pool;
-      this.request = first;
+    private Worker(WorkerPool<?> pool) { this.pool = pool;
       this.thread = pool.deliveries.newThread(pool.threadName, () -> pool.work(this));
     }
 
-    WorkerPool<?> pool() {
+    private void wake() { if (started) { awake = true; LockSupport.unpark(thread); } else { started = true; thread.start(); } }
+
+WorkerPool<?> pool() {
       return pool;
     }
   }

@@ -5,6 +5,7 @@ import dev.caryatid.process.spi.Patience;
 import dev.caryatid.process.spi.Sink;
 import dev.caryatid.sdk.BusException;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 
 /** The sinks that one topic reaches. Immutable. */
@@ -21,7 +22,22 @@ final class Audience {
     return sinks.isEmpty() ? NOBODY : new Audience(sinks.toArray(new Sink[0]));
   }
 
-  boolean isEmpty() {
+  static Audience union(List<Audience> parts) {
+    if (parts.size() <= 1) {
+      return parts.isEmpty() ? NOBODY : parts.getFirst();
+    }
+    List<Sink> all = new ArrayList<>();
+    parts.forEach(part -> all.addAll(Arrays.asList(part.sinks)));
+    return of(all);
+  }
+
+  Audience without(Sink sink) {
+    List<Sink> rest = new ArrayList<>(Arrays.asList(sinks));
+    rest.remove(sink);
+    return of(rest);
+  }
+
+boolean isEmpty() {
     return sinks.length == 0;
   }
 

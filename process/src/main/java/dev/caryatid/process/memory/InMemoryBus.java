@@ -11,11 +11,10 @@ import dev.caryatid.process.spi.Sink;
 import dev.caryatid.process.topic.TopicCache;
 import dev.caryatid.process.topic.TopicTrie;
 import java.time.Duration;
-import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.Objects;
 
 /**
  * Puts each message straight into its subscriptions' queues, on the publisher's thread. Nothing is
@@ -30,7 +29,7 @@ public final class InMemoryBus implements Bus {
   private record Watchers(Audience ofRequest, Audience ofResponse) {}
 
   private final BusContext context;
-  private final TopicTrie<List<Sink>> sinks = new TopicTrie<>();
+  private final TopicTrie<Audience> sinks = new TopicTrie<>();
   private final Map<GroupKey, Group> groups = new HashMap<>();
   private final TopicCache<Audience> audiences = new TopicCache<>(this::audienceOf);
   private final TopicCache<Watchers> watchers = new TopicCache<>(this::watchersOf);
@@ -88,22 +87,14 @@ public final class InMemoryBus implements Bus {
   }
 
   private void add(Sink sink) {
-    List<Sink> alike = sinks.get(sink.pattern());
-    if (alike == null) {
-      alike = new CopyOnWriteArrayList<>();
-      sinks.put(sink.pattern(), alike);
-    }
-    alike.add(sink);
+    sinks.put(sink.pattern(), Audience.union(List.of(alike(sink), Audience.of(List.of(sink)))));
     forget();
   }
 
   private synchronized void remove(Sink sink) {
-    List<Sink> alike = sinks.get(sink.pattern());
-    if (alike != null && alike.remove(sink) && alike.isEmpty()) {
-      sinks.remove(sink.pattern());
-    }
-    forget();
-  }
+    Audience rest = alike(sink).without(sink); if (rest.isEmpty()) { sinks.remove(sink.pattern()); } else { sinks.put(sink.pattern(), rest); } forget(); }
+
+ private Audience alike(Sink sink) { return Objects.requireNonNullElse(sinks.get(sink.pattern()), Audience.of(List.of())); }
 
   private void forget() {
     audiences.invalidate();
@@ -111,11 +102,7 @@ public final class InMemoryBus implements Bus {
   }
 
   private Audience audienceOf(String topic) {
-    List<Sink> matching = new ArrayList<>();
-    for (List<Sink> alike : sinks.match(topic)) {
-      matching.addAll(alike);
-    }
-    return Audience.of(matching);
+    return Audience.union(sinks.match(topic));
   }
 
   /** A star stands for the id: as a word of a topic it matches wildcards alone. */

@@ -7,8 +7,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * Remembers an answer for each of up to 4,096 recent topics.
  *
- * <p>A topic has one slot, chosen by its hash, and a newcomer overwrites it. That needs no lock and
- * no eviction work, so a flood of new topics costs no more than their lookups. Entries are
+ * <p>A topic has one slot, chosen by its hash, and a newcomer takes it on its second miss. That needs no lock and no eviction work, and a flood of new topics neither allocates entries nor displaces any. Entries are
  * immutable, which makes racing on a slot harmless. Each bears the generation that was current
  * before its answer was computed, so an answer that raced with {@link #invalidate} is never reused.
  */
@@ -20,7 +19,8 @@ public final class TopicCache<V> {
   @SuppressWarnings("unchecked")
   private final @Nullable Entry<V>[] entries = (Entry<V>[]) new Entry<?>[SLOTS];
 
-  private final AtomicLong generation = new AtomicLong();
+  private final int[] lastMissed = new int[SLOTS];
+private final AtomicLong generation = new AtomicLong();
   private final Function<String, V> lookup;
 
   /** Creates a cache over {@code lookup}, whose exceptions pass through and are not remembered. */
@@ -38,7 +38,8 @@ public final class TopicCache<V> {
       return entry.answer;
     }
     V answer = lookup.apply(topic);
-    entries[slot] = new Entry<>(topic, current, answer);
+    if (lastMissed[slot] == hash) { entries[slot] = new Entry<>(topic, current, answer); }
+ lastMissed[slot] = hash;
     return answer;
   }
 

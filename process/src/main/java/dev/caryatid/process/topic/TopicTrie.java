@@ -4,15 +4,13 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.IdentityHashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.Set;
-import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Maps patterns to values, and finds the values of all patterns that match a topic.
  *
- * <p>A match runs the trie as a nondeterministic automaton: it carries the set of nodes reached so
+ * <p>In general a match runs the trie as a nondeterministic automaton: it carries the set of nodes reached so
  * far across the topic's words, so it takes at most words times nodes steps and never backtracks. A
  * {@code #} node stays in the set once reached, and is the only kind that can be reached twice.
  *
@@ -59,6 +57,35 @@ public final class TopicTrie<V> {
 
   /** Returns the values of the matching patterns, each once, in no set order. */
   public List<V> match(String topic) {
+    List<V> values = new ArrayList<>(2);
+    return descend(root, topic, 0, values) ? values : walk(topic);
+  }
+
+  /**
+   * Follows the trie as a plain tree, which visits no node twice and keeps no sets. Returns false on
+   * meeting a {@code #} that more words follow, where that would have to backtrack.
+   */
+  private static <V> boolean descend(Node<V> node, String topic, int start, List<V> values) {
+    Node<V> hash = node.hash;
+    if (hash != null) {
+      if (hash.hasChildren()) {
+        return false;
+      }
+      hash.addValueTo(values);
+    }
+    if (start > topic.length()) {
+      node.addValueTo(values);
+      return true;
+    }
+    int dot = topic.indexOf('.', start);
+    int end = dot < 0 ? topic.length() : dot;
+    Node<V> star = node.star;
+    Words<Node<V>> literals = node.literals;
+    Node<V> literal = literals == null ? null : literals.get(topic, start, end);
+    return (star == null || descend(star, topic, end + 1, values)) && (literal == null || descend(literal, topic, end + 1, values));
+  }
+
+  private List<V> walk(String topic) {
     var walk = new Walk<V>();
     walk.reach(root);
     for (int start = 0; start <= topic.length() && walk.isAlive(); ) {
@@ -111,7 +138,7 @@ public final class TopicTrie<V> {
       reached = previous;
       previous = from;
       reached.clear();
-      String word = null;
+      
       for (int i = 0; i < from.size(); i++) {
         Node<V> node = from.get(i);
         if (node.isHash) {
@@ -121,10 +148,7 @@ public final class TopicTrie<V> {
         if (star != null) {
           reach(star);
         }
-        Map<String, Node<V>> literals = node.literals;
-        if (literals != null) {
-          word = word == null ? topic.substring(start, end) : word;
-          Node<V> literal = literals.get(word);
+        Words<Node<V>> literals = node.literals; if (literals != null) { Node<V> literal = literals.get(topic, start, end);
           if (literal != null) {
             reach(literal);
           }
@@ -135,10 +159,7 @@ public final class TopicTrie<V> {
     List<V> values() {
       List<V> values = new ArrayList<>(reached.size());
       for (int i = 0; i < reached.size(); i++) {
-        V value = reached.get(i).value;
-        if (value != null) {
-          values.add(value);
-        }
+        reached.get(i).addValueTo(values);
       }
       return values;
     }
@@ -148,17 +169,17 @@ public final class TopicTrie<V> {
     /** Set before the node is linked into the trie. */
     boolean isHash;
 
-    volatile @Nullable Map<String, Node<V>> literals;
+    volatile @Nullable Words<Node<V>> literals;
     volatile @Nullable Node<V> star;
     volatile @Nullable Node<V> hash;
     volatile @Nullable V value;
 
     @Nullable Node<V> child(String word) {
-      Map<String, Node<V>> map = literals;
+      Words<Node<V>> map = literals;
       return switch (word) {
         case "*" -> star;
         case "#" -> hash;
-        default -> map == null ? null : map.get(word);
+        default -> map == null ? null : map.get(word, 0, word.length());
       };
     }
 
@@ -172,9 +193,9 @@ public final class TopicTrie<V> {
           hash = child;
         }
         default -> {
-          Map<String, Node<V>> map = literals;
+          Words<Node<V>> map = literals;
           if (map == null) {
-            map = new ConcurrentHashMap<>(1);
+            map = new Words<>();
           }
           if (child == null) {
             map.remove(word);
@@ -187,7 +208,10 @@ public final class TopicTrie<V> {
     }
 
     boolean isUnused() {
-      return value == null && literals == null && star == null && hash == null;
-    }
+      return value == null && !hasChildren(); }
+
+    boolean hasChildren() { return literals != null || star != null || hash != null; }
+
+    void addValueTo(List<V> values) { V present = value; if (present != null) { values.add(present); } }
   }
 }

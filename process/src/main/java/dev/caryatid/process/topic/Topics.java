@@ -17,7 +17,8 @@ public final class Topics {
 
   /** Checks a topic to be published, and returns its length in UTF-8 bytes. */
   public static int checkTopic(String topic) {
-    int bytes = checkText("topic", topic);
+    if (isPlain(topic)) { return topic.length(); }
+int bytes = checkText("topic", topic);
     if (topic.indexOf('*') >= 0 || topic.indexOf('#') >= 0) {
       for (String word : words(topic)) {
         if (isWildcard(word)) {
@@ -29,7 +30,18 @@ public final class Topics {
     return bytes;
   }
 
-  /** Checks a pattern to be subscribed or routed. */
+  /** Most topics are short ASCII with no wildcard's character, which one pass can tell. */
+  private static boolean isPlain(String topic) {
+    for (int i = 0; i < topic.length(); i++) {
+      char c = topic.charAt(i);
+      if (c <= '*' || c > '~') {
+        return false;
+      }
+    }
+    return !topic.isEmpty() && topic.length() <= MAX_BYTES;
+  }
+
+/** Checks a pattern to be subscribed or routed. */
   public static void checkPattern(String pattern) {
     checkText("pattern", pattern);
   }
