@@ -5,14 +5,16 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.Callable;
 import java.util.stream.Stream;
+import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
-import picocli.CommandLine;
 
 /** Runs the rows, one at a time, and then takes the figures that have no peer. */
 @Command(name = "bin/bench", description = "Runs us and each peer on the same work.")
 public final class Bench implements Callable<Integer> {
-  @Option(names = "--quick", description = "Shorter warm-up and rounds, and no figures.")
+  @Option(
+      names = "--quick",
+      description = "Shorter warm-up and rounds, and only the rows that have a target.")
   boolean quick;
 
   @Option(
@@ -50,7 +52,9 @@ public final class Bench implements Callable<Integer> {
     }
     try (var rows = new Rows()) {
       List<String> names =
-          Stream.concat(rows.all().stream().flatMap(match -> match.rows().stream()).map(Rows.Row::name), Figures.NAMES.stream())
+          Stream.concat(
+                  rows.all().stream().flatMap(match -> match.rows().stream()).map(Rows.Row::name),
+                  Figures.NAMES.stream())
               .distinct()
               .toList();
       if (!names.containsAll(only)) {
@@ -58,11 +62,23 @@ public final class Bench implements Callable<Integer> {
         return 2;
       }
       var report = new Report();
-      for (Rows.Match match : rows.all()) { List<Rows.Row> wanted = match.rows().stream().filter(row -> isWanted(row.name())).toList(); if (!wanted.isEmpty()) { Contest.run(match, wanted, quick ? Contest.QUICK : Contest.FULL).forEach(report::add); } }
+      for (Rows.Match match : rows.all()) {
+        List<Rows.Row> wanted =
+            match.rows().stream()
+                .filter(
+                    row ->
+                        quick && row.target() == 0
+                            ? only.contains(row.name())
+                            : isWanted(row.name()))
+                .toList();
+        if (!wanted.isEmpty()) {
+          Contest.run(match, wanted, quick ? Contest.QUICK : Contest.FULL).forEach(report::add);
+        }
+      }
       report.write(Path.of("target"));
       for (String figure : Figures.NAMES) {
-        if ((quick ? only.contains(figure) : isWanted(figure)) && Jvm.run(Jvm.HEAP, Figures.class, figure, quick ? "2" : "8", rows.brokerUrl())
-                != 0) {
+        if ((quick ? only.contains(figure) : isWanted(figure))
+            && Jvm.run(Jvm.HEAP, Figures.class, figure, quick ? "2" : "8", rows.brokerUrl()) != 0) {
           return 1;
         }
       }

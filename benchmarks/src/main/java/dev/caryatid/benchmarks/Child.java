@@ -11,15 +11,19 @@ import java.util.List;
 import java.util.concurrent.TimeUnit;
 
 /**
- * A program that prints one line when it is ready. Then, for each line of milliseconds and requests in flight that it reads, it works that long and prints its operations a second. It ends when its input does.
+ * A program that prints one line when it is ready. Then, for each line of milliseconds and requests
+ * in flight that it reads, it works that long and prints its operations a second. It ends when its
+ * input does.
  */
 final class Child implements Side {
 
-  private final boolean isNative; private final Process process;
+  private final boolean isNative;
+  private final Process process;
   private final BufferedReader answers;
   private final Writer commands;
 
-  Child(List<String> command, boolean isNative) throws IOException { this.isNative = isNative;
+  Child(List<String> command, boolean isNative) throws IOException {
+    this.isNative = isNative;
     process = new ProcessBuilder(command).redirectError(ProcessBuilder.Redirect.INHERIT).start();
     answers = process.inputReader(UTF_8);
     commands = process.outputWriter(UTF_8);
@@ -31,9 +35,13 @@ final class Child implements Side {
   }
 
   @Override
-  public boolean isNative() { return isNative; }
+  public boolean isNative() {
+    return isNative;
+  }
 
- @Override public double rate(Duration round, int inFlight) throws IOException { commands.write(round.toMillis() + " " + inFlight + "\n");
+  @Override
+  public double rate(Duration round, int inFlight) throws IOException {
+    commands.write(round.toMillis() + " " + inFlight + "\n");
     commands.flush();
     return Double.parseDouble(answer());
   }

@@ -10,7 +10,7 @@ final class Contest {
   record Effort(int forks, int rounds, Duration round, double warmUpShare) {}
 
   static final Effort FULL = new Effort(3, 18, Duration.ofMillis(350), 1);
-  static final Effort QUICK = new Effort(1, 5, Duration.ofMillis(250), 0.4);
+  static final Effort QUICK = new Effort(1, 5, Duration.ofMillis(250), 0.3);
 
   /** A side that needs longer than this to warm up is started only once. */
   private static final int FORKS_UP_TO_SECONDS = 5;
@@ -23,7 +23,9 @@ final class Contest {
 
     /** Returns half the range of the middle half, as a share of the median. */
     double spread() {
-      return (ranked(rounds.size() - 1 - rounds.size() / 4) - ranked(rounds.size() / 4)) / 2 / median();
+      return (ranked(rounds.size() - 1 - rounds.size() / 4) - ranked(rounds.size() / 4))
+          / 2
+          / median();
     }
 
     private double ranked(int position) {
@@ -41,11 +43,17 @@ final class Contest {
 
   /** Runs some of a match's rows. All its rows warm the sides up, whichever are wanted. */
   static List<Result> run(Rows.Match match, List<Rows.Row> wanted, Effort effort) throws Exception {
-    List<Result> results = wanted.stream().map(row -> new Result(row, new Rates(new ArrayList<>()), new Rates(new ArrayList<>()))).toList();
+    List<Result> results =
+        wanted.stream()
+            .map(row -> new Result(row, new Rates(new ArrayList<>()), new Rates(new ArrayList<>())))
+            .toList();
     int forks = match.warmUpSeconds() > FORKS_UP_TO_SECONDS ? 1 : effort.forks;
-    Duration warmUp = Duration.ofMillis((long) (1000 * match.warmUpSeconds() * effort.warmUpShare / 2 / match.rows().size()));
+    Duration warmUp =
+        Duration.ofMillis(
+            (long) (1000 * match.warmUpSeconds() * effort.warmUpShare / 2 / match.rows().size()));
     for (int fork = 0; fork < forks; fork++) {
-      try (Side us = match.ours().call(); Side them = match.peer().call()) {
+      try (Side us = match.ours().call();
+          Side them = match.peer().call()) {
         for (Side side : List.of(us, them, us, them)) {
           for (Rows.Row row : match.rows()) {
             side.rate(side.isNative() ? warmUp.dividedBy(10) : warmUp, row.inFlight());

@@ -82,6 +82,8 @@ final class InMemory {
 
   static IntFunction<Workload> request(MessageBus bus) {
     bus.handle(TOPIC, String.class, (topic, message) -> message);
-    return inFlight -> Workload.calls(inFlight, 12_800 / inFlight, () -> bus.request(TOPIC, MESSAGE, String.class));
+    return inFlight ->
+        Workload.calls(
+            inFlight, 12_800 / inFlight, () -> bus.request(TOPIC, MESSAGE, String.class));
   }
 }

@@ -71,15 +71,17 @@ final class InMemoryPeers {
     var caller = new CompletableFuture<Context>();
     vertx.deployVerticle(context -> Future.succeededFuture(caller.complete(context))).await();
     var done = new Semaphore(0);
-    return inFlight -> () -> { caller
-          .join()
-          .runOnContext(
-              none ->
-                  IntStream.range(0, inFlight)
-                      .forEach(chain -> ask(bus, REQUESTS / inFlight, done)));
-      Workload.take(done, inFlight);
-      return REQUESTS;
-    };
+    return inFlight ->
+        () -> {
+          caller
+              .join()
+              .runOnContext(
+                  none ->
+                      IntStream.range(0, inFlight)
+                          .forEach(chain -> ask(bus, REQUESTS / inFlight, done)));
+          Workload.take(done, inFlight);
+          return REQUESTS;
+        };
   }
 
   private static void ask(EventBus bus, int left, Semaphore done) {

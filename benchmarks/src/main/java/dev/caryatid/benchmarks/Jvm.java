@@ -12,7 +12,8 @@ import java.util.regex.Pattern;
 /** Starts further JVMs on this one's class path. */
 final class Jvm {
   /** Touched beforehand, or the first use of each page would be measured. */
- static final List<String> HEAP = List.of("-Xms512m", "-Xmx512m", "-XX:+AlwaysPreTouch", "-XX:+UseTransparentHugePages");
+  static final List<String> HEAP =
+      List.of("-Xms512m", "-Xmx512m", "-XX:+AlwaysPreTouch", "-XX:+UseTransparentHugePages");
 
   private Jvm() {}
 

@@ -35,7 +35,7 @@ record Launches(List<String> command, int port) implements Side {
         [ "$1/cache" -nt "$archive" ] && exit
         rm -rf "$1/lib" "$1/cache"
         tar -xzf "$archive" -C "$1" --strip-components=1
-        CARYATID_LOG=warn CARYATID_CACHE=$1/cache "$1/bin/caryatid" rehearse
+        CARYATID_LOG=warn CARYATID_CACHE=$1/cache "$1/bin/caryatid" rehearse 2>&1
         """,
         "unpack",
         FOLDER.toString());

@@ -22,9 +22,11 @@ final class PeerToPeer {
     Node server = Node.builder().start();
     server.requests().handle(TopicFilter.topic("echo"), (sender, topic, body) -> body);
     Node client = Node.builder().bootstrap(server.addresses().getFirst()).start();
-    return inFlight -> Workload.calls(inFlight,
-        OverWire.requestsEach(inFlight),
-        () -> check(client.requests().send(server.id(), "echo", BODY)));
+    return inFlight ->
+        Workload.calls(
+            inFlight,
+            OverWire.requestsEach(inFlight),
+            () -> check(client.requests().send(server.id(), "echo", BODY)));
   }
 
   /** One get at a time, from each node in turn. */

@@ -20,7 +20,8 @@ final class Report {
   private final Map<String, Entry> worst = new LinkedHashMap<>();
   private boolean headed;
 
-  void add(Contest.Result result) { Rows.Row row = result.row();
+  void add(Contest.Result result) {
+    Rows.Row row = result.row();
     if (!headed) {
       headed = true;
       System.out.println(

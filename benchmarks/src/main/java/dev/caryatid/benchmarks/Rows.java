@@ -27,17 +27,50 @@ final class Rows implements AutoCloseable {
         inMemory("idle-patterns", 0.9, java("crowded"), oneToOne),
         inMemory("fresh-topics", 0.25, java("fresh"), java("crowded")),
         inMemory("console", 0.85, java("watched"), oneToOne),
-        new Match(10, java("request"), java("vertx-request"), List.of(new Row("request-64", 64, 2), new Row("request-1", 1, 5))),
-        new Match(14, () -> new Wrk("rest"), () -> new Wrk("vertx-http"), List.of(new Row("rest", 0, 0.7))),
-        new Match(30, onBroker("rabbitmq"), onBroker("bare"), List.of(new Row("rabbitmq", 0, 0.9), new Row("rabbitmq-request", 64, 0.8), new Row("rabbitmq-request", 1, 0.8))),
-        new Match(30, java("mesh"), onBroker("rabbitmq-apart"), List.of(new Row("mesh-bus", 0, 5), new Row("mesh-bus-request", 64, 0), new Row("mesh-bus-request", 1, 2))),
-        new Match(30, java("peer-request"), rust("bench-libp2p", "request"), List.of(new Row("peer-request", 64, 1), new Row("peer-request", 1, 1))),
-        new Match(20, java("dht-get"), rust("bench-libp2p", "get"), List.of(new Row("dht-get", 0, 1))),
-        new Match(0, Launches::ours, () -> Launches.vertx(false), List.of(new Row("start-up", 0, 1))),
-        new Match(0, Launches::ours, () -> Launches.vertx(true), List.of(new Row("start-up-both-cached", 0, 0))));
+        new Match(
+            10,
+            java("request"),
+            java("vertx-request"),
+            List.of(new Row("request-64", 64, 2), new Row("request-1", 1, 5))),
+        new Match(
+            14,
+            () -> new Wrk("rest"),
+            () -> new Wrk("vertx-http"),
+            List.of(new Row("rest", 0, 0.7))),
+        new Match(
+            30,
+            onBroker("rabbitmq"),
+            onBroker("bare"),
+            List.of(
+                new Row("rabbitmq", 0, 0.9),
+                new Row("rabbitmq-request", 64, 0.8),
+                new Row("rabbitmq-request", 1, 0.8))),
+        new Match(
+            30,
+            java("mesh"),
+            onBroker("rabbitmq-apart"),
+            List.of(
+                new Row("mesh-bus", 0, 5),
+                new Row("mesh-bus-request", 64, 0),
+                new Row("mesh-bus-request", 1, 2))),
+        new Match(
+            30,
+            java("peer-request"),
+            rust("bench-libp2p", "request"),
+            List.of(new Row("peer-request", 64, 1), new Row("peer-request", 1, 1))),
+        new Match(
+            20, java("dht-get"), rust("bench-libp2p", "get"), List.of(new Row("dht-get", 0, 1))),
+        new Match(
+            0, Launches::ours, () -> Launches.vertx(false), List.of(new Row("start-up", 0, 1))),
+        new Match(
+            0,
+            Launches::ours,
+            () -> Launches.vertx(true),
+            List.of(new Row("start-up-both-cached", 0, 0))));
   }
 
-  private static Match inMemory(String name, double target, Callable<Side> ours, Callable<Side> peer) {
+  private static Match inMemory(
+      String name, double target, Callable<Side> ours, Callable<Side> peer) {
     return new Match(3, ours, peer, List.of(new Row(name, 0, target)));
   }
 
@@ -58,7 +91,8 @@ final class Rows implements AutoCloseable {
 
   private static Callable<Side> rust(String crate, String... arguments) {
     return () -> {
-      String program = Jvm.output("../interop/peers.sh", "release", "../benchmarks/" + crate).strip();
+      String program =
+          Jvm.output("../interop/peers.sh", "release", "../benchmarks/" + crate).strip();
       return new Child(Stream.concat(Stream.of(program), Stream.of(arguments)).toList(), true);
     };
   }

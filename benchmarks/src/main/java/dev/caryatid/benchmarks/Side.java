@@ -7,8 +7,10 @@ interface Side extends AutoCloseable {
   /** Works for about so long, and returns the operations completed in a second. */
   double rate(Duration round, int inFlight) throws Exception;
 
- /** Returns whether it has no compiler to warm up. */
- default boolean isNative() { return false; }
+  /** Returns whether it has no compiler to warm up. */
+  default boolean isNative() {
+    return false;
+  }
 
   @Override
   void close();

@@ -32,7 +32,10 @@ public final class Workloads {
     var rounds = new BufferedReader(new InputStreamReader(System.in, UTF_8));
     for (String line; (line = rounds.readLine()) != null; ) {
       String[] words = line.split(" ", 2);
-      System.out.println(workloads.apply(Integer.parseInt(words[1])).rate(Duration.ofMillis(Long.parseLong(words[0]))));
+      System.out.println(
+          workloads
+              .apply(Integer.parseInt(words[1]))
+              .rate(Duration.ofMillis(Long.parseLong(words[0]))));
     }
   }
 
@@ -40,10 +43,12 @@ public final class Workloads {
   private static IntFunction<Workload> create(String[] args) throws Exception {
     IntFunction<Integer> number = at -> Integer.parseInt(args[at]);
     return switch (args[0]) {
-      case "publish" -> always(InMemory.publish(InMemory.start(""), number.apply(1), number.apply(2)));
+      case "publish" ->
+          always(InMemory.publish(InMemory.start(""), number.apply(1), number.apply(2)));
       case "crowded" -> always(InMemory.publish(InMemory.crowd(InMemory.start("")), 1, 1));
       case "fresh" -> always(InMemory.freshTopics(InMemory.crowd(InMemory.start(""))));
-      case "watched" -> always(InMemory.publish(InMemory.start("[module.console]\nport = 0"), 1, 1));
+      case "watched" ->
+          always(InMemory.publish(InMemory.start("[module.console]\nport = 0"), 1, 1));
       case "request" -> InMemory.request(InMemory.start(""));
       case "vertx-publish" -> always(InMemoryPeers.vertxPublish(number.apply(1), number.apply(2)));
       case "vertx-request" -> InMemoryPeers.vertxRequest();
@@ -55,7 +60,13 @@ public final class Workloads {
       case "receiver" -> serving(OverWire.receiver(args[1]));
       case "peer-request" -> PeerToPeer.request();
       case "dht-get" -> always(PeerToPeer.get());
-      case "rest" -> serving(Caryatid.builder().configText(Hello.config(number.apply(1))).register(Hello.class).build().start());
+      case "rest" ->
+          serving(
+              Caryatid.builder()
+                  .configText(Hello.config(number.apply(1)))
+                  .register(Hello.class)
+                  .build()
+                  .start());
       case "vertx-http" -> serving(BareHttp.serve(number.apply(1)));
       default -> throw new IllegalArgumentException("no workload is called " + args[0]);
     };

@@ -2,10 +2,10 @@ package dev.caryatid.cli;
 
 import dev.caryatid.cli.logging.LogLevels;
 import java.util.Optional;
+import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.ExitCode;
 import picocli.CommandLine.ScopeType;
-import picocli.CommandLine;
 
 /** The entry point of the {@code caryatid} command. */
 @Command(
@@ -52,7 +52,7 @@ public final class Main {
       return ExitCode.USAGE;
     }
     Optional<RunCommand> run = RunCommand.ifPlain(args);
- return run.isPresent() ? execute(run.get()) : commandLine().execute(args);
+    return run.isPresent() ? execute(run.get()) : commandLine().execute(args);
   }
 
   private static int execute(RunCommand command) {
@@ -64,7 +64,7 @@ public final class Main {
     }
   }
 
-static CommandLine commandLine() {
+  static CommandLine commandLine() {
     return new CommandLine(new Main())
         .setExpandAtFiles(false)
         .setExecutionExceptionHandler((failure, command, parsed) -> FailureReport.report(failure));

@@ -33,7 +33,7 @@ final class RunCommand implements Runnable {
     return Optional.of(command);
   }
 
-@Override
+  @Override
   public void run() {
     process.build().run(() -> System.out.println("ready"));
   }

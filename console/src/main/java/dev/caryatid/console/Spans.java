@@ -23,7 +23,7 @@ record Spans(io.opentelemetry.api.trace.Tracer tracer, Runnable shutdown)
       new TextMapGetter<>() {
         @Override
         @SuppressWarnings("deprecation") // It is deprecated, but still has to be implemented.
-public Iterable<String> keys(TraceContext carrier) {
+        public Iterable<String> keys(TraceContext carrier) {
           return W3C.fields();
         }
 

@@ -28,7 +28,7 @@ final class Sending {
 
   private record Way(Route route, Tally count) {}
 
-final Map<Key, Tally> counts = new ConcurrentHashMap<>();
+  final Map<Key, Tally> counts = new ConcurrentHashMap<>();
 
   private final String module;
   private final RoutingBus routing;
@@ -36,7 +36,7 @@ final Map<Key, Tally> counts = new ConcurrentHashMap<>();
   private final Instruments instruments;
   private final Map<String, Tally> published = new ConcurrentHashMap<>();
   private final TopicCache<Way> ways = new TopicCache<>(this::wayOf);
-private final Map<String, Tally> requested = new ConcurrentHashMap<>();
+  private final Map<String, Tally> requested = new ConcurrentHashMap<>();
 
   Sending(String module, BusStack stack) {
     this.module = module;
@@ -54,9 +54,12 @@ private final Map<String, Tally> requested = new ConcurrentHashMap<>();
     } else {
       publish(envelope, patience, tracer.begin(Tracer.Step.PUBLISH, module, topic, topic, null));
     }
-    way.count.increment(); }
+    way.count.increment();
+  }
 
- private Way wayOf(String topic) { return new Way(routing.route(topic), counter(published, topic, false)); }
+  private Way wayOf(String topic) {
+    return new Way(routing.route(topic), counter(published, topic, false));
+  }
 
   private void publish(Envelope envelope, Patience patience, Tracer.Span span) {
     try {

@@ -13,11 +13,10 @@ import java.util.concurrent.atomic.LongAdder;
 final class Tally {
   private static final int MIDDLE = 8;
 
-private final AtomicReference<Thread> owner = new AtomicReference<>(Thread.currentThread());
-  
-/** The count stands in the middle, on a cache line that no subscriber reads. */
- private final AtomicLongArray owned = new AtomicLongArray(2 * MIDDLE);
+  private final AtomicReference<Thread> owner = new AtomicReference<>(Thread.currentThread());
 
+  /** The count stands in the middle, on a cache line that no subscriber reads. */
+  private final AtomicLongArray owned = new AtomicLongArray(2 * MIDDLE);
 
   private final LongAdder shared = new LongAdder();
 

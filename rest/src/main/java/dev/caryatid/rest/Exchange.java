@@ -89,6 +89,7 @@ final class Exchange {
             uploading = false;
             connection.clearDeadline();
             dispatch();
+            gateway.askAll();
             gateway.countUploads(-1);
           }
         });
@@ -155,7 +156,7 @@ final class Exchange {
     }
     inFlight = gateway.limits.tryStartRequest();
     if (inFlight) {
-      ask(message);
+      gateway.askSoon(() -> ask(message));
     } else {
       respond(Responses.BUSY);
     }

@@ -8,9 +8,11 @@ import dev.caryatid.sdk.rest.RestResponse;
 import io.vertx.core.http.HttpConnection;
 import io.vertx.core.http.HttpServerRequest;
 import java.time.Duration;
+import java.util.ArrayDeque;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Queue;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
@@ -33,6 +35,7 @@ final class Gateway {
   private final BusOptions options;
   private final Logger log;
   private final Map<HttpConnection, Connection> connections = new HashMap<>();
+  private final Queue<Runnable> unasked = new ArrayDeque<>();
   private final CountDownLatch uploaded = new CountDownLatch(1);
   private final CountDownLatch answered = new CountDownLatch(1);
   private boolean stopping;
@@ -89,6 +92,23 @@ final class Gateway {
     return bus.requestAsync(topic, request, RestResponse.class, options);
   }
 
+  /**
+   * Puts a request on the bus once the event loop has read all that has come, so that a worker is
+   * woken for all of them rather than for each.
+   */
+  void askSoon(Runnable ask) {
+    if (unasked.isEmpty()) {
+      loop.runOnContext(unused -> askAll());
+    }
+    unasked.add(ask);
+  }
+
+  void askAll() {
+    for (Runnable ask = unasked.poll(); ask != null; ask = unasked.poll()) {
+      ask.run();
+    }
+  }
+
   /** Logs why a client got a 5xx, but not so often that clients could fill the log. */
   void warn(String topic, int code, Throwable cause) {
     long now = System.nanoTime();
@@ -132,6 +152,7 @@ final class Gateway {
   }
 
   private void stop() {
+    askAll();
     stopping = true;
     List.copyOf(connections.values()).forEach(Connection::closeIfIdle);
     reportProgress();

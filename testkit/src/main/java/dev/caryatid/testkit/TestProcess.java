@@ -118,10 +118,13 @@ public final class TestProcess implements AfterEachCallback, AutoCloseable {
   public void awaitIdle() {
     Watch watch = running().watch;
     long deadline = System.nanoTime() + PATIENCE.toNanos();
-    for (List<String> busy = watch.unfinished(clock); !busy.isEmpty(); busy = watch.unfinished(clock)) {
+    for (List<String> busy = watch.unfinished(clock);
+        !busy.isEmpty();
+        busy = watch.unfinished(clock)) {
       if (System.nanoTime() - deadline > 0) {
         throw new AssertionError("the process did not become idle: " + String.join("; ", busy));
-      } LockSupport.parkNanos(100_000);
+      }
+      LockSupport.parkNanos(100_000);
     }
   }
 

@@ -37,7 +37,7 @@ record Hello(
   }
 
   @SuppressWarnings("EnumOrdinal") // The order is part of the protocol.
-byte[] encode(byte[] proof) {
+  byte[] encode(byte[] proof) {
     return ByteBuffer.allocate(BYTES)
         .put(proof)
         .put((byte) verdict.ordinal())
@@ -52,7 +52,7 @@ byte[] encode(byte[] proof) {
 
   /** Reads a hello. One without the right proof counts as a refusal, whatever it says. */
   @SuppressWarnings("EnumOrdinal")
-static Hello read(PeerStream stream, Predicate<byte[]> isProof) {
+  static Hello read(PeerStream stream, Predicate<byte[]> isProof) {
     byte[] bytes = stream.readExactly(BYTES);
     var in = ByteBuffer.wrap(bytes).position(Admission.PROOF_BYTES);
     int verdict = in.get();

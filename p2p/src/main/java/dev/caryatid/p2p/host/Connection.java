@@ -2,8 +2,8 @@ package dev.caryatid.p2p.host;
 
 import static java.util.concurrent.TimeUnit.SECONDS;
 
-import dev.caryatid.p2p.PeerException.Kind;
 import dev.caryatid.p2p.PeerException;
+import dev.caryatid.p2p.PeerException.Kind;
 import dev.caryatid.p2p.PeerId;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.ChannelHandlerContext;
@@ -50,8 +50,9 @@ final class Connection extends ChannelInboundHandlerAdapter {
   private final SequencedSet<StreamChannel> awaitingCredit = new LinkedHashSet<>();
   private final Map<String, Semaphore> inbound = new ConcurrentHashMap<>();
   private final Map<String, Semaphore> outbound = new ConcurrentHashMap<>();
-  private final Queue<StreamChannel> unpumped = new ConcurrentLinkedQueue<>(); private final AtomicBoolean pumpScheduled = new AtomicBoolean();
-private @Nullable QuicChannel channel;
+  private final Queue<StreamChannel> unpumped = new ConcurrentLinkedQueue<>();
+  private final AtomicBoolean pumpScheduled = new AtomicBoolean();
+  private @Nullable QuicChannel channel;
   private volatile @Nullable PeerId peer;
   private volatile boolean loopback;
   private int resetStreams;
@@ -148,16 +149,17 @@ private @Nullable QuicChannel channel;
   void pumpSoon(StreamChannel stream) {
     unpumped.add(stream);
     if (!pumpScheduled.getAndSet(true)) {
-      host.transport.execute(() -> {
-        pumpScheduled.set(false);
-        pumpAll();
-      });
+      host.transport.execute(
+          () -> {
+            pumpScheduled.set(false);
+            pumpAll();
+          });
     }
   }
 
   /**
-   * Netty sends a packet for each write, except during a read. So this is called in reads too, where
-   * many streams' writes then share packets.
+   * Netty sends a packet for each write, except during a read. So this is called in reads too,
+   * where many streams' writes then share packets.
    */
   void pumpAll() {
     for (StreamChannel stream = unpumped.poll(); stream != null; stream = unpumped.poll()) {
@@ -165,7 +167,7 @@ private @Nullable QuicChannel channel;
     }
   }
 
-/** Opening more streams than the peer allows would fail, so they wait. */
+  /** Opening more streams than the peer allows would fail, so they wait. */
   void create(StreamChannel stream) {
     awaitingCredit.add(stream);
     createWaiting();

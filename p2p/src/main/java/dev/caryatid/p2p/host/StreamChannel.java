@@ -2,8 +2,8 @@ package dev.caryatid.p2p.host;
 
 import static java.util.concurrent.TimeUnit.SECONDS;
 
-import dev.caryatid.p2p.PeerException.Kind;
 import dev.caryatid.p2p.PeerException;
+import dev.caryatid.p2p.PeerException.Kind;
 import dev.caryatid.p2p.wire.Waits;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufUtil;
@@ -31,11 +31,12 @@ final class StreamChannel extends ChannelInboundHandlerAdapter implements Duplex
   private static final int MAX_DISCARDED = 64 * 1024;
 
   /** Shared, since every stream ends with it and only copies are thrown. */
- @SuppressWarnings("StaticAssignmentOfThrowable")
-private static final PeerException CLOSED = new PeerException(Kind.CLOSED, "the stream is closed");
+  @SuppressWarnings("StaticAssignmentOfThrowable")
+  private static final PeerException CLOSED =
+      new PeerException(Kind.CLOSED, "the stream is closed");
 
-private static final long NEAR = SECONDS.toNanos(3);
-private static final long LINGER = SECONDS.toNanos(10);
+  private static final long NEAR = SECONDS.toNanos(3);
+  private static final long LINGER = SECONDS.toNanos(10);
 
   @SuppressWarnings("ArrayRecordComponent") // Never compared or shown.
   private record Chunk(byte[] bytes, boolean last) {}
@@ -51,7 +52,9 @@ private static final long LINGER = SECONDS.toNanos(10);
   private boolean finReceived;
   private boolean finQueued;
   private boolean closed;
-  private long lingerFrom; private long lookAt; private boolean watched;
+  private long lingerFrom;
+  private long lookAt;
+  private boolean watched;
   private @Nullable PeerException failure;
   private @Nullable PeerException writeFailure;
   private volatile Runnable onFailure = () -> {};
@@ -280,8 +283,11 @@ private static final long LINGER = SECONDS.toNanos(10);
     boolean overdue;
     lock.lock();
     try {
-      if (watched && lookAt - now < NEAR) { watched = false; changed.signalAll(); }
-// A large last write may take its time, as long as the connection lives.
+      if (watched && lookAt - now < NEAR) {
+        watched = false;
+        changed.signalAll();
+      }
+      // A large last write may take its time, as long as the connection lives.
       overdue = closed && now - lingerFrom > (unsentBytes == 0 ? LINGER : 30 * LINGER);
     } finally {
       lock.unlock();
@@ -315,7 +321,8 @@ private static final long LINGER = SECONDS.toNanos(10);
     } finally {
       lock.unlock();
       buffer.release();
-    } connection.pumpAll();
+    }
+    connection.pumpAll();
   }
 
   @Override

@@ -1,7 +1,7 @@
 package dev.caryatid.p2p.requests;
 
-import dev.caryatid.p2p.PeerException.Kind;
 import dev.caryatid.p2p.PeerException;
+import dev.caryatid.p2p.PeerException.Kind;
 import dev.caryatid.p2p.PeerId;
 import dev.caryatid.p2p.Requests;
 import dev.caryatid.p2p.TopicFilter;
@@ -67,7 +67,7 @@ public final class RequestService implements AutoCloseable {
   }
 
   @SuppressWarnings("ThreadPriorityCheck") // Nothing relies on the yield.
-private void serve(PeerStream stream) {
+  private void serve(PeerStream stream) {
     int held = 0;
     byte[] response;
     try {
@@ -87,8 +87,8 @@ private void serve(PeerStream stream) {
       Exchange exchange = dispatch(stream.peer(), Messages.readRequest(bytes.toByteArray()));
       stream.onFailure(() -> exchange.fail(Kind.UNREACHABLE, "the sender has gone"));
       // A quick handler runs meanwhile, which saves setting a timer.
- Thread.yield();
-response = await(exchange, Waits.deadline(MAX_ANSWER_TIME));
+      Thread.yield();
+      response = await(exchange, Waits.deadline(MAX_ANSWER_TIME));
     } catch (PeerException refusal) {
       response = Messages.error(refusal.kind(), refusal.getMessage());
     } finally {

@@ -28,7 +28,9 @@ final class Linger {
     long start = System.nanoTime();
     while (System.nanoTime() - start < NANOS) {
       // Reading the clock takes more from a core that is shared than a pause does.
- for (int i = 0; i < 32; i++) { Thread.onSpinWait(); }
+      for (int i = 0; i < 32; i++) {
+        Thread.onSpinWait();
+      }
     }
     boolean paid = done.getAsBoolean();
     skips = paid ? 0 : Math.min(MAX_SKIPS, skips * 2 + 1);

@@ -57,7 +57,7 @@ public final class SubscriberLoop<T> extends Mailbox {
       int drained = drainBatch();
       if (drained == BATCH) {
         Thread.yield();
-      } else if (!(drained > 1 && linger.untilTrue(() -> queue.size() > 0)) && queue.fallAsleep()) {
+      } else if (!(drained > 1 && isMoreComing(linger)) && queue.fallAsleep()) {
         while (queue.isAsleep() && !isClosed()) {
           Thread.interrupted();
           LockSupport.park(this);
@@ -65,6 +65,13 @@ public final class SubscriberLoop<T> extends Mailbox {
       }
     }
     retire();
+  }
+
+  /** Lets other subscribers have the core before it pauses on it, as they may have work now. */
+  @SuppressWarnings("ThreadPriorityCheck")
+  private boolean isMoreComing(Linger linger) {
+    Thread.yield();
+    return queue.size() > BATCH / 8 || linger.untilTrue(() -> queue.size() > 0);
   }
 
   /** Returns how many messages there were. */

@@ -23,9 +23,9 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Runs one handler's requests. While a request waits and there is room to run it, one worker is on
- * its way: a parked one, else a new one. It calls the next before it begins. So a handler that blocks
- * or asks itself a question holds nobody up, and a quick one works through a burst with few wake-ups.
- * The lock is never held across a call to other code.
+ * its way: a parked one, else a new one. It calls the next before it begins. So a handler that
+ * blocks or asks itself a question holds nobody up, and a quick one works through a burst with few
+ * wake-ups. The lock is never held across a call to other code.
  */
 public final class WorkerPool<T> extends Receiver implements Responder {
   /**
@@ -45,10 +45,11 @@ public final class WorkerPool<T> extends Receiver implements Responder {
   private final Deque<Worker> parked = new ArrayDeque<>(0);
   private final Deque<Request> waiting = new ArrayDeque<>(0);
   private volatile Supplier<@Nullable WorkerPool<?>> standIn = () -> null;
-  /** The worker that has been woken and has yet to look at the queue. */
- private @Nullable Worker coming;
 
-private int running;
+  /** The worker that has been woken and has yet to look at the queue. */
+  private @Nullable Worker coming;
+
+  private int running;
   private long accepted;
 
   /** Creates a handler that no bus feeds yet. */
@@ -259,8 +260,12 @@ private int running;
   @Override
   public List<Thread> threads() {
     synchronized (lock) {
-      Stream<Worker> busy = deliveries.waits.workers.values().stream().filter(worker -> equals(worker.pool()) && worker.request != null);
-      return (coming == null ? busy : Stream.concat(busy, Stream.of(coming))).map(worker -> worker.thread).toList();
+      Stream<Worker> busy =
+          deliveries.waits.workers.values().stream()
+              .filter(worker -> equals(worker.pool()) && worker.request != null);
+      return (coming == null ? busy : Stream.concat(busy, Stream.of(coming)))
+          .map(worker -> worker.thread)
+          .toList();
     }
   }
 
@@ -283,16 +288,26 @@ private int running;
   static final class Worker {
     private final WorkerPool<?> pool;
     private final Thread thread;
-    private volatile boolean awake = true; private boolean started;
+    private volatile boolean awake = true;
+    private boolean started;
     volatile @Nullable Request request;
 
-    private Worker(WorkerPool<?> pool) { this.pool = pool;
+    private Worker(WorkerPool<?> pool) {
+      this.pool = pool;
       this.thread = pool.deliveries.newThread(pool.threadName, () -> pool.work(this));
     }
 
-    private void wake() { if (started) { awake = true; LockSupport.unpark(thread); } else { started = true; thread.start(); } }
+    private void wake() {
+      if (started) {
+        awake = true;
+        LockSupport.unpark(thread);
+      } else {
+        started = true;
+        thread.start();
+      }
+    }
 
-WorkerPool<?> pool() {
+    WorkerPool<?> pool() {
       return pool;
     }
   }

@@ -37,7 +37,7 @@ final class Audience {
     return of(rest);
   }
 
-boolean isEmpty() {
+  boolean isEmpty() {
     return sinks.length == 0;
   }
 

@@ -92,9 +92,18 @@ public final class InMemoryBus implements Bus {
   }
 
   private synchronized void remove(Sink sink) {
-    Audience rest = alike(sink).without(sink); if (rest.isEmpty()) { sinks.remove(sink.pattern()); } else { sinks.put(sink.pattern(), rest); } forget(); }
+    Audience rest = alike(sink).without(sink);
+    if (rest.isEmpty()) {
+      sinks.remove(sink.pattern());
+    } else {
+      sinks.put(sink.pattern(), rest);
+    }
+    forget();
+  }
 
- private Audience alike(Sink sink) { return Objects.requireNonNullElse(sinks.get(sink.pattern()), Audience.of(List.of())); }
+  private Audience alike(Sink sink) {
+    return Objects.requireNonNullElse(sinks.get(sink.pattern()), Audience.of(List.of()));
+  }
 
   private void forget() {
     audiences.invalidate();

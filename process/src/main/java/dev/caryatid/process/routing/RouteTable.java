@@ -13,13 +13,16 @@ import org.jspecify.annotations.Nullable;
 
 /** Finds the first route that matches a topic. */
 final class RouteTable {
-  private final List<Route> routes; private final @Nullable Route takesAll;
+  private final List<Route> routes;
+  private final @Nullable Route takesAll;
   private final TopicTrie<Integer> positions = new TopicTrie<>();
   private final TopicCache<Route> outgoing = new TopicCache<>(this::checkAndFind);
   private final TopicCache<Optional<Route>> incoming = new TopicCache<>(this::find);
 
   RouteTable(List<Route> routes) {
-    this.routes = routes; this.takesAll = !routes.isEmpty() && routes.getFirst().pattern().equals("#") ? routes.getFirst() : null;
+    this.routes = routes;
+    this.takesAll =
+        !routes.isEmpty() && routes.getFirst().pattern().equals("#") ? routes.getFirst() : null;
     for (int i = routes.size() - 1; i >= 0; i--) {
       positions.put(routes.get(i).pattern(), i);
     }
@@ -40,7 +43,11 @@ final class RouteTable {
   }
 
   private Route checkAndFind(String topic) {
-    Topics.checkTopic(topic); if (takesAll != null) { return takesAll; } return find(topic)
+    Topics.checkTopic(topic);
+    if (takesAll != null) {
+      return takesAll;
+    }
+    return find(topic)
         .orElseThrow(
             () ->
                 new BusException(
@@ -49,7 +56,9 @@ final class RouteTable {
   }
 
   private Optional<Route> find(String topic) {
-    if (takesAll != null) { return Optional.of(takesAll); }
+    if (takesAll != null) {
+      return Optional.of(takesAll);
+    }
     List<Integer> matching = positions.match(topic);
     return matching.isEmpty()
         ? Optional.empty()

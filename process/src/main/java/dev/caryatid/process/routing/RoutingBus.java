@@ -59,16 +59,21 @@ public final class RoutingBus {
 
   /** Sends an event on every bus of its route. */
   public void publish(Envelope envelope, Patience patience) {
-    publish(routes.toSend(envelope.topic()), envelope, patience); }
+    publish(routes.toSend(envelope.topic()), envelope, patience);
+  }
 
- /** Sends an event whose {@link #route} is known. */
- public void publish(Route route, Envelope envelope, Patience patience) { Link local = route.local();
+  /** Sends an event whose {@link #route} is known. */
+  public void publish(Route route, Envelope envelope, Patience patience) {
+    Link local = route.local();
     if (local != null && route.remotes().isEmpty()) {
       local.bus().publish(envelope, patience);
-      } else { publishRemotely(route, envelope, patience); } }
+    } else {
+      publishRemotely(route, envelope, patience);
+    }
+  }
 
- private void publishRemotely(Route route, Envelope envelope, Patience patience) {
-// Encoded first, so that a message that cannot cross the wire reaches nobody.
+  private void publishRemotely(Route route, Envelope envelope, Patience patience) {
+    // Encoded first, so that a message that cannot cross the wire reaches nobody.
     String copyId = route.links().size() > 1 ? newCopyId() : null;
     Envelope encoded =
         new Envelope(envelope.topic(), encode(envelope.body()))

@@ -7,9 +7,11 @@ import org.jspecify.annotations.Nullable;
 /**
  * Remembers an answer for each of up to 4,096 recent topics.
  *
- * <p>A topic has one slot, chosen by its hash, and a newcomer takes it on its second miss. That needs no lock and no eviction work, and a flood of new topics neither allocates entries nor displaces any. Entries are
- * immutable, which makes racing on a slot harmless. Each bears the generation that was current
- * before its answer was computed, so an answer that raced with {@link #invalidate} is never reused.
+ * <p>A topic has one slot, chosen by its hash, and a newcomer takes it on its second miss. That
+ * needs no lock and no eviction work, and a flood of new topics neither allocates entries nor
+ * displaces any. Entries are immutable, which makes racing on a slot harmless. Each bears the
+ * generation that was current before its answer was computed, so an answer that raced with {@link
+ * #invalidate} is never reused.
  */
 public final class TopicCache<V> {
   private static final int SLOTS = 4096;
@@ -20,7 +22,7 @@ public final class TopicCache<V> {
   private final @Nullable Entry<V>[] entries = (Entry<V>[]) new Entry<?>[SLOTS];
 
   private final int[] lastMissed = new int[SLOTS];
-private final AtomicLong generation = new AtomicLong();
+  private final AtomicLong generation = new AtomicLong();
   private final Function<String, V> lookup;
 
   /** Creates a cache over {@code lookup}, whose exceptions pass through and are not remembered. */
@@ -38,8 +40,10 @@ private final AtomicLong generation = new AtomicLong();
       return entry.answer;
     }
     V answer = lookup.apply(topic);
-    if (lastMissed[slot] == hash) { entries[slot] = new Entry<>(topic, current, answer); }
- lastMissed[slot] = hash;
+    if (lastMissed[slot] == hash) {
+      entries[slot] = new Entry<>(topic, current, answer);
+    }
+    lastMissed[slot] = hash;
     return answer;
   }
 

@@ -10,9 +10,10 @@ import org.jspecify.annotations.Nullable;
 /**
  * Maps patterns to values, and finds the values of all patterns that match a topic.
  *
- * <p>In general a match runs the trie as a nondeterministic automaton: it carries the set of nodes reached so
- * far across the topic's words, so it takes at most words times nodes steps and never backtracks. A
- * {@code #} node stays in the set once reached, and is the only kind that can be reached twice.
+ * <p>In general a match runs the trie as a nondeterministic automaton: it carries the set of nodes
+ * reached so far across the topic's words, so it takes at most words times nodes steps and never
+ * backtracks. A {@code #} node stays in the set once reached, and is the only kind that can be
+ * reached twice.
  *
  * <p>Changes take a lock. Matches take none, and see every change that finished before they began.
  */
@@ -62,8 +63,8 @@ public final class TopicTrie<V> {
   }
 
   /**
-   * Follows the trie as a plain tree, which visits no node twice and keeps no sets. Returns false on
-   * meeting a {@code #} that more words follow, where that would have to backtrack.
+   * Follows the trie as a plain tree, which visits no node twice and keeps no sets. Returns false
+   * on meeting a {@code #} that more words follow, where that would have to backtrack.
    */
   private static <V> boolean descend(Node<V> node, String topic, int start, List<V> values) {
     Node<V> hash = node.hash;
@@ -82,7 +83,8 @@ public final class TopicTrie<V> {
     Node<V> star = node.star;
     Words<Node<V>> literals = node.literals;
     Node<V> literal = literals == null ? null : literals.get(topic, start, end);
-    return (star == null || descend(star, topic, end + 1, values)) && (literal == null || descend(literal, topic, end + 1, values));
+    return (star == null || descend(star, topic, end + 1, values))
+        && (literal == null || descend(literal, topic, end + 1, values));
   }
 
   private List<V> walk(String topic) {
@@ -138,7 +140,7 @@ public final class TopicTrie<V> {
       reached = previous;
       previous = from;
       reached.clear();
-      
+
       for (int i = 0; i < from.size(); i++) {
         Node<V> node = from.get(i);
         if (node.isHash) {
@@ -148,7 +150,9 @@ public final class TopicTrie<V> {
         if (star != null) {
           reach(star);
         }
-        Words<Node<V>> literals = node.literals; if (literals != null) { Node<V> literal = literals.get(topic, start, end);
+        Words<Node<V>> literals = node.literals;
+        if (literals != null) {
+          Node<V> literal = literals.get(topic, start, end);
           if (literal != null) {
             reach(literal);
           }
@@ -208,10 +212,18 @@ public final class TopicTrie<V> {
     }
 
     boolean isUnused() {
-      return value == null && !hasChildren(); }
+      return value == null && !hasChildren();
+    }
 
-    boolean hasChildren() { return literals != null || star != null || hash != null; }
+    boolean hasChildren() {
+      return literals != null || star != null || hash != null;
+    }
 
-    void addValueTo(List<V> values) { V present = value; if (present != null) { values.add(present); } }
+    void addValueTo(List<V> values) {
+      V present = value;
+      if (present != null) {
+        values.add(present);
+      }
+    }
   }
 }

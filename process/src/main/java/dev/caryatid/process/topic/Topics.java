@@ -17,8 +17,10 @@ public final class Topics {
 
   /** Checks a topic to be published, and returns its length in UTF-8 bytes. */
   public static int checkTopic(String topic) {
-    if (isPlain(topic)) { return topic.length(); }
-int bytes = checkText("topic", topic);
+    if (isPlain(topic)) {
+      return topic.length();
+    }
+    int bytes = checkText("topic", topic);
     if (topic.indexOf('*') >= 0 || topic.indexOf('#') >= 0) {
       for (String word : words(topic)) {
         if (isWildcard(word)) {
@@ -41,7 +43,7 @@ int bytes = checkText("topic", topic);
     return !topic.isEmpty() && topic.length() <= MAX_BYTES;
   }
 
-/** Checks a pattern to be subscribed or routed. */
+  /** Checks a pattern to be subscribed or routed. */
   public static void checkPattern(String pattern) {
     checkText("pattern", pattern);
   }

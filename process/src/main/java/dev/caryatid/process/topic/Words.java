@@ -11,21 +11,25 @@ final class Words<V> {
   private record Chain<V>(String word, int hash, V value, @Nullable Chain<V> rest) {}
 
   private volatile AtomicReferenceArray<@Nullable Chain<V>> table = new AtomicReferenceArray<>(2);
-  
-/** A bit for each first character that a word has had, which rules most others out unread. */
- private volatile long initials;
 
-private int size;
+  /** A bit for each first character that a word has had, which rules most others out unread. */
+  private volatile long initials;
+
+  private int size;
 
   @Nullable V get(String text, int start, int end) {
-    if ((initials & initial(text, start, end)) == 0) { return null; }
-int hash = 0;
+    if ((initials & initial(text, start, end)) == 0) {
+      return null;
+    }
+    int hash = 0;
     for (int i = start; i < end; i++) {
       hash = 31 * hash + text.charAt(i);
     }
     AtomicReferenceArray<@Nullable Chain<V>> slots = table;
     for (Chain<V> link = slots.get(slot(hash, slots)); link != null; link = link.rest) {
-      if (link.hash == hash && link.word.length() == end - start && text.startsWith(link.word, start)) {
+      if (link.hash == hash
+          && link.word.length() == end - start
+          && text.startsWith(link.word, start)) {
         return link.value;
       }
     }
@@ -34,8 +38,9 @@ int hash = 0;
 
   /** Adds a word that is not there. */
   void put(String word, V value) {
-    long seen = initials | initial(word, 0, word.length()); initials = seen;
-if (++size > table.length() / 2) {
+    long seen = initials | initial(word, 0, word.length());
+    initials = seen;
+    if (++size > table.length() / 2) {
       resize(2 * table.length());
     }
     prepend(table, word, value);
@@ -58,9 +63,11 @@ if (++size > table.length() / 2) {
     return size == 0;
   }
 
-  private static long initial(String text, int start, int end) { return 1L << (start == end ? 0 : text.charAt(start) % 61); }
+  private static long initial(String text, int start, int end) {
+    return 1L << (start == end ? 0 : text.charAt(start) % 61);
+  }
 
-private void resize(int length) {
+  private void resize(int length) {
     var slots = new AtomicReferenceArray<@Nullable Chain<V>>(length);
     for (int i = 0; i < table.length(); i++) {
       for (Chain<V> link = table.get(i); link != null; link = link.rest) {
