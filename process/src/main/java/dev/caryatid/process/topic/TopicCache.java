@@ -7,7 +7,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * Remembers an answer for each of up to 4,096 recent topics.
  *
- * <p>A topic has one slot, chosen by its hash, and a newcomer takes it on its second miss. That
+ * <p>A topic has one slot, chosen by its hash, and a newcomer takes it from another on its second miss. That
  * needs no lock and no eviction work, and a flood of new topics neither allocates entries nor
  * displaces any. Entries are immutable, which makes racing on a slot harmless. Each bears the
  * generation that was current before its answer was computed, so an answer that raced with {@link
@@ -40,7 +40,7 @@ public final class TopicCache<V> {
       return entry.answer;
     }
     V answer = lookup.apply(topic);
-    if (lastMissed[slot] == hash) {
+    if (entry == null || entry.generation != current || lastMissed[slot] == hash) {
       entries[slot] = new Entry<>(topic, current, answer);
     }
     lastMissed[slot] = hash;
