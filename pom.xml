@@ -41,6 +41,8 @@
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <jmh.version>1.37</jmh.version>
     <maven.install.skip>false</maven.install.skip>
+    <!-- Most suites end before the optimising compiler pays off. Those that need it empty this. -->
+    <test.compilers>-XX:TieredStopAtLevel=1</test.compilers>
     <protobuf.version>4.36.2</protobuf.version>
     <nullaway.packages>dev.caryatid</nullaway.packages>
     <errorprone>-Xplugin:ErrorProne -XepDisableWarningsInGeneratedCode -XepExcludedPaths:.*/target/generated-.*</errorprone>
@@ -320,6 +322,7 @@
           <configuration>
             <useModulePath>false</useModulePath>
             <failIfNoSpecifiedTests>false</failIfNoSpecifiedTests>
+            <argLine>--enable-native-access=ALL-UNNAMED -XX:+UseSerialGC -Xmn96m ${test.compilers}</argLine>
             <redirectTestOutputToFile>true</redirectTestOutputToFile>
             <forkedProcessTimeoutInSeconds>900</forkedProcessTimeoutInSeconds>
           </configuration>

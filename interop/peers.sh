@@ -10,9 +10,15 @@ shopt -s nullglob
 cd "$(dirname "${BASH_SOURCE[0]}")"
 
 # One folder outside the checkout, so that peers and clones share what they have compiled.
-export CARGO_TARGET_DIR=${XDG_CACHE_HOME:-$HOME/.cache}/caryatid-interop/cargo
+cache=${XDG_CACHE_HOME:-$HOME/.cache}/caryatid-interop
+export CARGO_TARGET_DIR=$cache/cargo
 export CARGO_PROFILE_DEV_DEBUG=false CARGO_INCREMENTAL=0
 export PATH=$PATH:$HOME/.cargo/bin
+
+# One at a time, so that lint can run beside the Maven build whose tests build peers.
+mkdir -p "$cache"
+exec 9>"$cache/lock"
+! command -v flock >/dev/null || flock 9
 
 # need WHAT COMMAND...
 need() {
@@ -39,9 +45,10 @@ npm_install() {
 # go_in FOLDER ARGUMENTS... works on a copy, where Go may fill in go.mod and write go.sum.
 go_in() {
   need "Go 1.26 or newer" go version
-  mkdir -p "target/go/$1"
-  cp "$1"/*.go "$1/go.mod" "target/go/$1"
-  GOFLAGS="-mod=mod -buildvcs=false" CGO_ENABLED=0 nice go -C "target/go/$1" "${@:2}"
+  rm -rf "${cache:?}/go/$1"
+  mkdir -p "$cache/go/$1"
+  cp "$1"/*.go "$1/go.mod" "$cache/go/$1"
+  GOFLAGS="-mod=mod -buildvcs=false" CGO_ENABLED=0 nice go -C "$cache/go/$1" "${@:2}"
 }
 
 # venv FOLDER REQUIREMENTS...
@@ -54,6 +61,11 @@ venv() {
   done
 }
 
+build_page() {
+  npm_install "$1"
+  npm --prefix "$1" run --silent build
+}
+
 build() {
   mkdir -p target/peers
   if [ -f "$1/Cargo.toml" ]; then
@@ -63,8 +75,7 @@ build() {
   elif [ -f "$1/go.mod" ]; then
     go_in "$1" build -o "$PWD/target/peers/$1" .
   elif [ -f "$1/package.json" ]; then
-    npm_install "$1"
-    npm --prefix "$1" run --silent build
+    build_page "$1"
   else
     venv "target/peers/$1" "$1/requirements.txt"
   fi
@@ -98,7 +109,7 @@ lint() {
     diff /dev/null <(gofmt -d "$peer")
   done
   pythons=(*/requirements.txt ../examples/*/*/requirements.txt)
-  tools=target/peers/lint
+  tools=$cache/lint
   venv "$tools" "${pythons[@]}" lint-requirements.txt
   for peer in "${pythons[@]%/*}"; do
     "$tools/bin/ruff" format --config ruff.toml --no-cache --check "$peer"
@@ -110,7 +121,7 @@ lint() {
   tsc=(node_modules/.bin/tsc --noEmit --strict --target es2022 --module preserve)
   "${tsc[@]}" --allowJs --checkJs ../console/src/main/resources/dev/caryatid/console/page/*.[jt]s
   for page in */package.json ../examples/*/*/package.json; do
-    build "${page%/*}"
+    build_page "${page%/*}"
     "${tsc[@]}" "${page%/*}"/src/*.ts
   done
 }

@@ -11,6 +11,10 @@
   <artifactId>caryatid-mesh</artifactId>
   <description>The Mesh service for modules, and the bus that needs no broker</description>
 
+  <properties>
+    <test.compilers/>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>dev.caryatid</groupId>

@@ -11,6 +11,10 @@
   <artifactId>caryatid-p2p</artifactId>
   <description>A libp2p node over QUIC, with request-response and a Kademlia DHT</description>
 
+  <properties>
+    <test.compilers/>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>org.slf4j</groupId>
@@ -83,7 +87,6 @@
         <artifactId>maven-surefire-plugin</artifactId>
         <configuration>
           <reuseForks>false</reuseForks>
-          <argLine>--enable-native-access=ALL-UNNAMED</argLine>
         </configuration>
       </plugin>
     </plugins>

@@ -11,6 +11,10 @@
   <artifactId>caryatid-process</artifactId>
   <description>Config files, lifecycle, wire codec, routing and the in-memory bus</description>
 
+  <properties>
+    <test.compilers/>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>dev.caryatid</groupId>

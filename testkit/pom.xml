@@ -11,6 +11,10 @@
   <artifactId>caryatid-testkit</artifactId>
   <description>A JUnit extension for testing modules, and the contract suite for buses</description>
 
+  <properties>
+    <test.compilers/>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>dev.caryatid</groupId>

@@ -5,9 +5,9 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.caryatid.fixtures.Programs;
 import java.io.File;
 import java.io.IOException;
-import java.net.ConnectException;
 import java.net.InetAddress;
 import java.net.Socket;
+import java.net.SocketException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -119,7 +119,7 @@ record Launches(List<String> command, int port) implements Side {
               "GET /hello HTTP/1.1\r\nhost: localhost\r\nconnection: close\r\n\r\n"
                   .getBytes(UTF_8));
       return new String(socket.getInputStream().readAllBytes(), UTF_8).endsWith(Hello.GREETING);
-    } catch (ConnectException notYet) {
+    } catch (SocketException notYet) {
       return false;
     }
   }

@@ -5,7 +5,6 @@ import dev.caryatid.sdk.BusOptions;
 import dev.caryatid.sdk.MessageBus;
 import java.io.IOException;
 import java.time.Duration;
-import java.util.UUID;
 
 /** A sender whose subscriber and echoing handler are reached only through a remote bus. */
 record OverWire(MessageBus bus) {
@@ -17,7 +16,7 @@ record OverWire(MessageBus bus) {
 
   static String rabbitMq(String url) {
     return "[message-bus.external]\nclass = 'rabbit-mq'\nurl = '%s'\nexchange = '%s'"
-        .formatted(url, UUID.randomUUID());
+        .formatted(url, "b" + ProcessHandle.current().pid());
   }
 
   static String mesh() {

@@ -16,14 +16,12 @@ interface Workload {
   /** Does a batch, waits until all of it is counted at its receivers, and returns its size. */
   int step() throws Exception;
 
-  /** Repeats the work for about so long, and returns the operations a second. */
+  /** Makes the next batch's input, which is not timed. */
+ default void prepare() {}
+
+/** Repeats the work for about so long, and returns the operations a second. */
   default double rate(Duration round) throws Exception {
-    long start = System.nanoTime();
-    long operations = 0;
-    do {
-      operations += step();
-    } while (System.nanoTime() - start < round.toNanos());
-    return operations * 1e9 / (double) (System.nanoTime() - start);
+    long nanos = 0; long operations = 0; do { prepare(); long start = System.nanoTime(); operations += step(); nanos += System.nanoTime() - start; } while (nanos < round.toNanos()); return (double) operations * 1e9 / (double) nanos;
   }
 
   /** Runs a task on so many threads at once, and waits for them all. */

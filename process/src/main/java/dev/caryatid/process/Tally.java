@@ -1,36 +1,38 @@
 package dev.caryatid.process;
 
-import static java.util.Objects.requireNonNull;
-
-import java.util.concurrent.atomic.AtomicLongArray;
-import java.util.concurrent.atomic.AtomicReference;
 import java.util.concurrent.atomic.LongAdder;
 
 /**
- * A count that costs its usual writer no atomic instruction. The first thread to add owns a plain
- * field until it has ended, and other threads share an adder.
+ * A count that costs its usual writer no atomic instruction. One thread owns a plain number until it
+ * has ended, and other threads share an adder. A reader may see a count that is a moment old.
  */
 final class Tally {
   private static final int MIDDLE = 8;
 
-  private final AtomicReference<Thread> owner = new AtomicReference<>(Thread.currentThread());
-
-  /** The count stands in the middle, on a cache line that no subscriber reads. */
-  private final AtomicLongArray owned = new AtomicLongArray(2 * MIDDLE);
+  /** The number stands in the middle, on a cache line that no subscriber reads. */
+  private final long[] owned = new long[2 * MIDDLE];
 
   private final LongAdder shared = new LongAdder();
+  private volatile Thread owner = Thread.currentThread();
 
   void increment() {
-    Thread current = Thread.currentThread();
-    Thread usual = requireNonNull(owner.get());
-    if (current.equals(usual) || (!usual.isAlive() && owner.compareAndSet(usual, current))) {
-      owned.setOpaque(MIDDLE, owned.getPlain(MIDDLE) + 1);
+    if (Thread.currentThread().equals(owner)) {
+      owned[MIDDLE]++;
     } else {
       shared.increment();
+      if (!owner.isAlive()) {
+        inherit();
+      }
+    }
+  }
+
+  private synchronized void inherit() {
+    if (!owner.isAlive()) {
+      owner = Thread.currentThread();
     }
   }
 
   long sum() {
-    return owned.get(MIDDLE) + shared.sum();
+    return owned[MIDDLE] + shared.sum();
   }
 }

@@ -2,8 +2,12 @@ package dev.caryatid.process.topic;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import net.jqwik.api.Arbitraries;
 import net.jqwik.api.Arbitrary;
 import net.jqwik.api.ForAll;
@@ -79,5 +83,26 @@ class TopicTrieTest {
 
     assertThat(trie.match("a.".repeat(126) + "c")).isEmpty();
     assertThat(trie.match("a.".repeat(126) + "b")).containsExactly("found");
+  }
+
+@Property(seed = "2", tries = 300)
+  void agreesWhenManyTopicsShareAllButTheirLastWordAndPatternsChangeBetween(
+      @ForAll("patterns") Set<String> patterns, @ForAll("topics") String topic) {
+    var trie = new TopicTrie<String>();
+    Set<String> present = new HashSet<>();
+    String stem = topic.substring(0, topic.lastIndexOf('.') + 1);
+    for (String pattern : Stream.concat(patterns.stream(), patterns.stream()).toList()) {
+      if (present.add(pattern)) {
+        trie.put(pattern, pattern);
+      } else {
+        present.remove(pattern);
+        trie.remove(pattern);
+      }
+      for (String last : List.of("id", "a", "b", "", "a*")) {
+        Set<String> expected = present.stream().filter(p -> NaiveMatcher.matches(p, stem + last)).collect(Collectors.toSet());
+        assertThat(trie.match(stem + last)).hasSameSizeAs(expected).allMatch(expected::contains);
+        IntStream.range(0, 20).forEach(n -> trie.match(stem + n));
+      }
+    }
   }
 }
