@@ -5,9 +5,9 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.Callable;
 import java.util.stream.Stream;
+import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
-import picocli.CommandLine;
 
 /** Runs the rows, one at a time, and then takes the figures that have no peer. */
 @Command(name = "bin/bench", description = "Runs us and each peer on the same work.")
@@ -72,7 +72,10 @@ public final class Bench implements Callable<Integer> {
                             : isWanted(row.name()))
                 .toList();
         if (!wanted.isEmpty()) {
-          Contest.run(match, wanted, quick ? Contest.QUICK : Contest.FULL).forEach(report::add); report.write(Path.of("target")); } }
+          Contest.run(match, wanted, quick ? Contest.QUICK : Contest.FULL).forEach(report::add);
+          report.write(Path.of("target"));
+        }
+      }
       for (String figure : Figures.NAMES) {
         if ((quick ? only.contains(figure) : isWanted(figure))
             && Jvm.run(Jvm.HEAP, Figures.class, figure, quick ? "2" : "8", rows.brokerUrl()) != 0) {

@@ -12,7 +12,8 @@ import org.slf4j.LoggerFactory;
 
 /** Takes one of the figures that have no peer, in a JVM of its own. */
 public final class Figures {
-  static final List<String> NAMES = List.of("latency", "memory", "idle", "mesh-members");
+  static final List<String> NAMES =
+      List.of("latency", "memory", "idle", "idle-mesh", "mesh-members");
 
   private Figures() {}
 
@@ -25,7 +26,8 @@ public final class Figures {
       switch (args[0]) {
         case "latency" -> Latencies.print(time, args[2]);
         case "memory" -> memory(time);
-        case "idle" -> idle(time, args[2]);
+        case "idle" -> idle(time, "RabbitMQ", OverWire.rabbitMq(args[2]));
+        case "idle-mesh" -> idle(time, "a mesh bus", OverWire.mesh());
         default -> MeshMembers.print(time);
       }
       status = 0;
@@ -66,9 +68,8 @@ public final class Figures {
         unused, (liveHeap() - heap) / InMemory.CROWD);
   }
 
-  private static void idle(Duration time, String brokerUrl) throws Exception {
-    String mesh = OverWire.mesh();
-    Child other = Child.of("receiver", mesh);
+  private static void idle(Duration time, String name, String remoteBus) throws Exception {
+    Child other = Child.of("receiver", remoteBus);
     try (other) {
       MessageBus bus =
           InMemory.crowd(
@@ -76,17 +77,16 @@ public final class Figures {
                   """
           message-router.route = [{pattern = 'bench.request', bus = 'external'}, {pattern = '#', bus = 'internal'}]
           message-bus.internal.class = 'in-memory'
-          message-bus.broker = {class = 'rabbit-mq', url = '%s'}
           module.rest-server.port = 0
           module.console.port = 0
           """
-                          .formatted(brokerUrl)
-                      + mesh));
+                      + remoteBus));
       bus.request("bench.request", "", String.class);
-      Thread.sleep(time);
+      // Most compiling, and the first searches for members, are over by then.
+      Thread.sleep(time.multipliedBy(4));
       System.out.printf(
-          "Idle with REST, the console, RabbitMQ, a mesh member and %d subscriptions: %s%% of a core%n",
-          InMemory.CROWD, Report.digits(cpuPercent(time.multipliedBy(2))));
+          "Idle with REST, the console, %d subscriptions and %s: %s%% of a core%n",
+          InMemory.CROWD, name, Report.digits(cpuPercent(time.multipliedBy(2))));
     }
   }
 

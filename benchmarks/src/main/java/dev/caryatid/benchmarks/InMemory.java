@@ -52,11 +52,16 @@ final class InMemory {
   static Workload freshTopics(MessageBus bus) {
     var next = new AtomicLong();
     String[] topics = new String[BATCH];
-    Workload sending = batches(Executors.newVirtualThreadPerTaskExecutor(), 1, List.of(count(bus)), () -> {
-      for (String topic : topics) {
-        bus.publish(topic, MESSAGE);
-      }
-    });
+    Workload sending =
+        batches(
+            Executors.newVirtualThreadPerTaskExecutor(),
+            1,
+            List.of(count(bus)),
+            () -> {
+              for (String topic : topics) {
+                bus.publish(topic, MESSAGE);
+              }
+            });
     return new Workload() {
       @Override
       public void prepare() {

@@ -18,6 +18,7 @@ final class Latencies {
   /** Reading the clock costs as much as a message, so only one in this many is timed. */
   private static final int SAMPLED = 16;
 
+  private static final int WARM_UPS = 16;
   private static final int MAX_IN_FLIGHT = 512;
 
   private Latencies() {}
@@ -50,24 +51,32 @@ final class Latencies {
             done.release();
           }
         });
-    for (Duration length : List.of(time.dividedBy(4), time)) {
+    for (int run = 0; run <= WARM_UPS; run++) {
+      Duration length = run < WARM_UPS ? time.dividedBy(WARM_UPS) : time;
       latencies.reset();
-      long start = System.nanoTime();
-      for (long sent = 0, due = start;
-          due - start < length.toNanos();
-          sent += SAMPLED, due = start + (long) ((double) sent * 1e9 / rate)) {
-        while (System.nanoTime() - due < 0) {
-          Thread.onSpinWait();
-        }
-        for (int i = 1; i < SAMPLED; i++) {
-          bus.publish("paced", InMemory.MESSAGE);
-        }
-        bus.publish("paced", due);
-      }
-      bus.publish("paced", true);
+      Workload.calls(1, 1, () -> pace(bus, rate, length)).step();
       Workload.take(done, 1);
     }
     print("Publish in memory", rate, latencies);
+  }
+
+  private static void pace(MessageBus bus, double rate, Duration length) {
+    long start = System.nanoTime();
+    double step = SAMPLED * 1e9 / rate;
+    for (double offset = 0; offset < (double) length.toNanos(); offset += step) {
+      sendAt(bus, start + (long) offset);
+    }
+    bus.publish("paced", true);
+  }
+
+  private static void sendAt(MessageBus bus, long due) {
+    while (System.nanoTime() - due < 0) {
+      Thread.onSpinWait();
+    }
+    for (int i = 1; i < SAMPLED; i++) {
+      bus.publish("paced", InMemory.MESSAGE);
+    }
+    bus.publish("paced", due);
   }
 
   private static void requests(String work, OverWire traffic, Duration time) throws Exception {

@@ -17,11 +17,19 @@ interface Workload {
   int step() throws Exception;
 
   /** Makes the next batch's input, which is not timed. */
- default void prepare() {}
+  default void prepare() {}
 
-/** Repeats the work for about so long, and returns the operations a second. */
+  /** Repeats the work for about so long, and returns the operations a second. */
   default double rate(Duration round) throws Exception {
-    long nanos = 0; long operations = 0; do { prepare(); long start = System.nanoTime(); operations += step(); nanos += System.nanoTime() - start; } while (nanos < round.toNanos()); return (double) operations * 1e9 / (double) nanos;
+    long nanos = 0;
+    long operations = 0;
+    do {
+      prepare();
+      long start = System.nanoTime();
+      operations += step();
+      nanos += System.nanoTime() - start;
+    } while (nanos < round.toNanos());
+    return (double) operations * 1e9 / (double) nanos;
   }
 
   /** Runs a task on so many threads at once, and waits for them all. */

@@ -3,8 +3,8 @@ package dev.caryatid.process;
 import java.util.concurrent.atomic.LongAdder;
 
 /**
- * A count that costs its usual writer no atomic instruction. One thread owns a plain number until it
- * has ended, and other threads share an adder. A reader may see a count that is a moment old.
+ * A count that costs its usual writer no atomic instruction. One thread owns a plain number until
+ * it has ended, and other threads share an adder. A reader may see a count that is a moment old.
  */
 final class Tally {
   private static final int MIDDLE = 8;

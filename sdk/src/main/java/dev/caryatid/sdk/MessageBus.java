@@ -29,8 +29,8 @@ public interface MessageBus {
   @FunctionalInterface
   interface Subscriber<T> {
     /**
-     * Called on the subscription's own virtual thread, one message at a time. It may block, publish
-     * and make requests.
+     * Called on a virtual thread, not always the same, for one message at a time. Each call sees
+     * what the last one wrote. It may block, publish and make requests.
      *
      * @throws Exception to make this a failed delivery
      */

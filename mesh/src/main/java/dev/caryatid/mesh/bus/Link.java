@@ -34,7 +34,7 @@ final class Link {
   private static final int SMALL = 128 << 10;
 
   private static final int ACKNOWLEDGE_AFTER = SMALL / 4;
-  private static final long HEARTBEAT_NANOS = TimeUnit.MILLISECONDS.toNanos(900);
+  private static final long HEARTBEAT_NANOS = TimeUnit.MILLISECONDS.toNanos(1000);
 
   /** Guards the outbox, this link's fields, and what its member keeps in step with them. */
   final ReentrantLock lock = new ReentrantLock();

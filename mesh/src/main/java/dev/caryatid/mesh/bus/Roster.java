@@ -22,7 +22,7 @@ import org.jspecify.annotations.Nullable;
 final class Roster {
   static final int MAX_MEMBERS = 256;
 
-  private static final Duration TICK = Duration.ofMillis(200);
+  private static final Duration TICK = Duration.ofMillis(400);
   private static final long SILENCE_NANOS = TimeUnit.SECONDS.toNanos(4);
   private static final int ADDRESSES_TOLD = 4;
 

@@ -11,13 +11,15 @@ import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Calls a subscriber with the messages of its mailbox, on a virtual thread that starts with the
- * first message and is parked whenever the queue is empty.
+ * Calls a subscriber with the messages of its mailbox, on a virtual thread that starts when a
+ * message comes and ends when the queue is empty. That costs no more than parking it, and an idle
+ * subscription keeps no stack.
  */
 public final class SubscriberLoop<T> extends Mailbox {
   /** Virtual threads are not preempted, so a busy loop gives up its carrier between batches. */
   private static final int BATCH = 1024;
 
+  private final Linger linger = new Linger();
   private final Class<T> type;
   private final Subscriber<? super T> subscriber;
   private volatile @Nullable Thread thread;
@@ -38,13 +40,10 @@ public final class SubscriberLoop<T> extends Mailbox {
 
   @Override
   void wakeConsumer() {
-    Thread running = thread;
-    if (running != null) {
-      LockSupport.unpark(running);
-    } else if (isClosed()) {
+    if (isClosed()) {
       retire();
     } else {
-      running = deliveries.newThread(module + " subscriber", this::consume);
+      Thread running = deliveries.newThread(module + " subscriber", this::consume);
       thread = running;
       running.start();
     }
@@ -52,16 +51,17 @@ public final class SubscriberLoop<T> extends Mailbox {
 
   @SuppressWarnings("ThreadPriorityCheck") // The yield is for fairness; nothing relies on it.
   private void consume() {
-    var linger = new Linger();
+
     while (!isClosed()) {
       int drained = drainBatch();
       if (drained == BATCH) {
         Thread.yield();
-      } else if (!(drained > 1 && isMoreComing(linger)) && queue.fallAsleep()) {
-        while (queue.isAsleep() && !isClosed()) {
-          Thread.interrupted();
-          LockSupport.park(this);
+      } else if (!(drained > 1 && isMoreComing()) && queue.fallAsleep()) {
+        // A close that came meanwhile found this thread awake, and left the retiring to it.
+        if (isClosed()) {
+          queue.wake();
         }
+        return;
       }
     }
     retire();
@@ -69,7 +69,7 @@ public final class SubscriberLoop<T> extends Mailbox {
 
   /** Lets other subscribers have the core before it pauses on it, as they may have work now. */
   @SuppressWarnings("ThreadPriorityCheck")
-  private boolean isMoreComing(Linger linger) {
+  private boolean isMoreComing() {
     Thread.yield();
     return queue.size() > BATCH / 8 || linger.untilTrue(() -> queue.size() > 0);
   }

@@ -7,11 +7,11 @@ import org.jspecify.annotations.Nullable;
 /**
  * Remembers an answer for each of up to 4,096 recent topics.
  *
- * <p>A topic has one slot, chosen by its hash, and a newcomer takes it from another on its second miss. That
- * needs no lock and no eviction work, and a flood of new topics neither allocates entries nor
- * displaces any. Entries are immutable, which makes racing on a slot harmless. Each bears the
- * generation that was current before its answer was computed, so an answer that raced with {@link
- * #invalidate} is never reused.
+ * <p>A topic has one slot, chosen by its hash, and a newcomer takes it from another on its second
+ * miss. That needs no lock and no eviction work, and a flood of new topics neither allocates
+ * entries nor displaces any. Entries are immutable, which makes racing on a slot harmless. Each
+ * bears the generation that was current before its answer was computed, so an answer that raced
+ * with {@link #invalidate} is never reused.
  */
 public final class TopicCache<V> {
   private static final int SLOTS = 4096;

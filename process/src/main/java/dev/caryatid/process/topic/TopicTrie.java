@@ -27,7 +27,8 @@ public final class TopicTrie<V> {
    * The answer for every topic that is these words and one more, unless a pattern names that word.
    * Endless topics mostly differ only in their last word, an id, so this spares them the trie.
    */
-  private record Stem<V>(String words, long version, List<Words<Node<V>>> lastWords, List<V> values) {
+  private record Stem<V>(
+      String words, long version, List<Words<Node<V>>> lastWords, List<V> values) {
     boolean answers(String topic, int lastStart) {
       if (words.length() != lastStart || !topic.startsWith(words)) {
         return false;
@@ -41,7 +42,7 @@ public final class TopicTrie<V> {
     }
   }
 
-private final Node<V> root = new Node<>();
+  private final Node<V> root = new Node<>();
 
   /** Threads race for these slots and for the count of misses, which is harmless. */
   @SuppressWarnings("unchecked")
@@ -61,7 +62,8 @@ private final Node<V> root = new Node<>();
       }
       node = child;
     }
-    node.value = value; version.incrementAndGet();
+    node.value = value;
+    version.incrementAndGet();
   }
 
   /** Returns the value of exactly this pattern. */
@@ -78,7 +80,9 @@ private final Node<V> root = new Node<>();
 
   /** Removes a pattern, and the nodes that only it needed. */
   public synchronized void remove(String pattern) {
-    prune(root, Topics.words(pattern), 0); version.incrementAndGet(); Arrays.fill(stems, null);
+    prune(root, Topics.words(pattern), 0);
+    version.incrementAndGet();
+    Arrays.fill(stems, null);
   }
 
   /** Returns whether the trie holds no pattern and no node. */
@@ -86,10 +90,14 @@ private final Node<V> root = new Node<>();
     return root.isUnused();
   }
 
-  /** Returns the values of the matching patterns, each once, in no set order. Do not change the list. */
+  /**
+   * Returns the values of the matching patterns, each once, in no set order. Do not change the
+   * list.
+   */
   public List<V> match(String topic) {
     int lastStart = topic.lastIndexOf('.') + 1;
-    int slot = (lastStart < 2 ? lastStart : 31 * lastStart + topic.charAt(lastStart - 2)) & (STEMS - 1);
+    int slot =
+        (lastStart < 2 ? lastStart : 31 * lastStart + topic.charAt(lastStart - 2)) & (STEMS - 1);
     Stem<V> stem = stems[slot];
     if (stem != null && stem.version == version.get() && stem.answers(topic, lastStart)) {
       return stem.values;
@@ -142,7 +150,7 @@ private final Node<V> root = new Node<>();
   }
 
   /** Takes the words of a topic that start no later than {@code limit}. */
- private Walk<V> walk(String topic, int limit) {
+  private Walk<V> walk(String topic, int limit) {
     var walk = new Walk<V>();
     walk.reach(root);
     for (int start = 0; start <= limit && walk.isAlive(); ) {
@@ -150,7 +158,9 @@ private final Node<V> root = new Node<>();
       int end = dot < 0 ? topic.length() : dot;
       walk.step(topic, start, end);
       start = end + 1;
-    } return walk; }
+    }
+    return walk;
+  }
 
   private static <V> void prune(Node<V> node, String[] words, int index) {
     if (index == words.length) {

@@ -85,7 +85,7 @@ class TopicTrieTest {
     assertThat(trie.match("a.".repeat(126) + "b")).containsExactly("found");
   }
 
-@Property(seed = "2", tries = 300)
+  @Property(seed = "2", tries = 300)
   void agreesWhenManyTopicsShareAllButTheirLastWordAndPatternsChangeBetween(
       @ForAll("patterns") Set<String> patterns, @ForAll("topics") String topic) {
     var trie = new TopicTrie<String>();
@@ -99,7 +99,10 @@ class TopicTrieTest {
         trie.remove(pattern);
       }
       for (String last : List.of("id", "a", "b", "", "a*")) {
-        Set<String> expected = present.stream().filter(p -> NaiveMatcher.matches(p, stem + last)).collect(Collectors.toSet());
+        Set<String> expected =
+            present.stream()
+                .filter(p -> NaiveMatcher.matches(p, stem + last))
+                .collect(Collectors.toSet());
         assertThat(trie.match(stem + last)).hasSameSizeAs(expected).allMatch(expected::contains);
         IntStream.range(0, 20).forEach(n -> trie.match(stem + n));
       }
