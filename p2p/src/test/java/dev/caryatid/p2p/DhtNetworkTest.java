@@ -23,7 +23,7 @@ import org.junit.jupiter.api.extension.RegisterExtension;
 class DhtNetworkTest {
   record Pause(int wholeMinutes) {}
 
-  private static final int RECORDS = 1000;
+  private static final int RECORDS = 1000 / Integer.getInteger("shorten", 1);
 
   @RegisterExtension final Nodes nodes = new Nodes();
 

@@ -89,7 +89,8 @@ class RequestsOnBrokerTest {
     MessageBus caller = rig.bus("[message-correlator]", "dialect = '" + dialect + "'");
     int ofTheHandler = rig.bindings().size();
 
-    for (int from = 0; from < count; from += 500) {
+    int total = Math.max(1000, count / Integer.getInteger("shorten", 1));
+    for (int from = 0; from < total; from += 500) {
       List<String> topics = numbers(from, from + 500).stream().map(form::formatted).toList();
       List<CompletableFuture<String>> replies =
           topics.stream()

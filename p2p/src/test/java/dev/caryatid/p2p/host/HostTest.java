@@ -138,7 +138,7 @@ class HostTest {
     }
     Usage before = Usage.now();
 
-    for (int n = 0; n < Integer.getInteger("cycles", 10_000); n++) {
+    for (int n = 0; n < 10_000 / Integer.getInteger("shorten", 1); n++) {
       cycle.run();
     }
 
