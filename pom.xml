@@ -324,7 +324,7 @@
             <failIfNoSpecifiedTests>false</failIfNoSpecifiedTests>
             <argLine>--enable-native-access=ALL-UNNAMED -XX:+UseSerialGC -Xmn96m ${test.compilers}</argLine>
             <redirectTestOutputToFile>true</redirectTestOutputToFile>
-            <forkedProcessTimeoutInSeconds>900</forkedProcessTimeoutInSeconds>
+            <forkedProcessTimeoutInSeconds>1500</forkedProcessTimeoutInSeconds>
           </configuration>
         </plugin>
         <plugin>

@@ -5,9 +5,9 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.Callable;
 import java.util.stream.Stream;
+import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
-import picocli.CommandLine;
 
 /** Runs the rows, one at a time, and then takes the figures that have no peer. */
 @Command(name = "bin/bench", description = "Runs us and each peer on the same work.")
@@ -46,9 +46,7 @@ public final class Bench implements Callable<Integer> {
   public Integer call() throws Exception {
     if (soakMinutes > 0) {
       return Jvm.run(
-          
-// Trimming gives back what malloc has free, so that the resident size shows what is in use.
-List.of("-Xmx256m", "-XX:+ExitOnOutOfMemoryError", "-XX:TrimNativeHeapInterval=10000"),
+          List.of("-Xmx256m", "-XX:+ExitOnOutOfMemoryError"),
           Soak.class,
           Integer.toString(soakMinutes));
     }

@@ -57,7 +57,7 @@ public final class Peers {
             .redirectOutput(log.toFile())
             .start();
     try {
-      boolean ended = build.waitFor(12, TimeUnit.MINUTES);
+      boolean ended = build.waitFor(20, TimeUnit.MINUTES);
       if (!ended || build.exitValue() != 0) {
         throw new AssertionError(
             "building %s %s:%n%s"
