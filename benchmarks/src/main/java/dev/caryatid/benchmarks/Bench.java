@@ -67,7 +67,7 @@ public final class Bench implements Callable<Integer> {
             match.rows().stream()
                 .filter(
                     row ->
-                        quick && row.target() == 0
+                        (quick && row.target() == 0)
                             ? only.contains(row.name())
                             : isWanted(row.name()))
                 .toList();
