@@ -12,8 +12,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Calls a subscriber with the messages of its mailbox, on a virtual thread that starts when a
- * message comes and ends when the queue is empty. That costs no more than parking it, and an idle
- * subscription keeps no stack.
+ * message comes and ends when the queue is empty. That costs a little more than parking it, but an
+ * idle subscription keeps no stack.
  */
 public final class SubscriberLoop<T> extends Mailbox {
   /** Virtual threads are not preempted, so a busy loop gives up its carrier between batches. */
@@ -51,7 +51,6 @@ public final class SubscriberLoop<T> extends Mailbox {
 
   @SuppressWarnings("ThreadPriorityCheck") // The yield is for fairness; nothing relies on it.
   private void consume() {
-
     while (!isClosed()) {
       int drained = drainBatch();
       if (drained == BATCH) {
