@@ -53,7 +53,8 @@ final class Handshakes {
     try {
       Roster.Entry old = opensTo(peer) ? roster.find(peer) : null;
       long session = old == null ? newName() : old.member().session;
-      say(stream, hello(session, old));
+      Hello hello = opensTo(peer) ? hello(session, old) : knock(peer);
+      say(stream, hello);
       Hello reply = hear(stream);
       if (reply.verdict() == Hello.Verdict.REFUSED) {
         logRefusal(peer);
@@ -66,7 +67,7 @@ final class Handshakes {
         return reply.verdict() != Hello.Verdict.BUSY;
       }
       Roster.Entry entry = old != null ? old : roster.admit(peer, session, reply);
-      kept = entry != null && roster.attach(entry, stream, reply.received());
+      kept = entry != null && roster.attach(entry, stream, hello.attempt(), reply.received());
       if (entry == null || !kept) {
         return false;
       }
@@ -92,11 +93,7 @@ final class Handshakes {
     } else if (roster.isClosed()) {
       say(stream, Hello.of(Hello.Verdict.BUSY));
     } else if (opensTo(peer)) {
-      Roster.Entry old = roster.find(peer);
-      if (old != null && old.member().hello.run() != hello.run()) {
-        roster.end(old.member(), "has restarted");
-      }
-      dialer.callOnce(peer);
+      callBack(peer, hello);
       say(stream, Hello.of(Hello.Verdict.GO_ON));
     } else {
       Roster.Entry entry = accept(stream, hello);
@@ -104,6 +101,22 @@ final class Handshakes {
         entry.member().link.readAll(stream, entry.inbound());
       }
     }
+  }
+
+  /** The packet that closes a connection can be lost, so a knock may be the first news of that. */
+  private void callBack(PeerId peer, Hello knock) {
+    synchronized (roster) {
+      Roster.Entry old = roster.find(peer);
+      if (old != null && old.member().hello.run() != knock.run()) {
+        roster.end(old.member(), "has restarted");
+      } else if (old != null
+          && old.member().session == knock.known()
+          && old.member().lastAttempt == knock.received()) {
+        old.member().link.detach();
+        roster.detached(old.member());
+      }
+    }
+    dialer.callOnce(peer);
   }
 
   private Roster.@Nullable Entry accept(PeerStream stream, Hello hello) {
@@ -127,9 +140,9 @@ final class Handshakes {
         say(stream, Hello.of(hello.known() == 0 ? Hello.Verdict.BUSY : Hello.Verdict.START_OVER));
         return null;
       }
-      entry.member().lastAttempt = hello.attempt();
+
       say(stream, hello(entry.member().session, entry));
-      return roster.attach(entry, stream, hello.received()) ? entry : null;
+      return roster.attach(entry, stream, hello.attempt(), hello.received()) ? entry : null;
     }
   }
 
@@ -142,6 +155,24 @@ final class Handshakes {
         entry == null ? 0 : entry.member().hello.session(),
         entry == null ? 0 : entry.member().link.detach(),
         exchange.context.maxMessageSize());
+  }
+
+  /**
+   * Names the stream that was lost, so that a late knock does not cost the one that replaced it.
+   */
+  private Hello knock(PeerId peer) {
+    synchronized (roster) {
+      Roster.Entry entry = roster.find(peer);
+      Member lost = entry == null || entry.member().link.isAttached() ? null : entry.member();
+      return new Hello(
+          Hello.Verdict.GO_ON,
+          run,
+          attempts.incrementAndGet(),
+          0,
+          lost == null ? 0 : lost.hello.session(),
+          lost == null ? 0 : lost.lastAttempt,
+          exchange.context.maxMessageSize());
+    }
   }
 
   private void say(PeerStream stream, Hello hello) {

@@ -12,7 +12,8 @@ import java.util.function.Predicate;
  * @param attempt rises with each stream that a run opens
  * @param session the sender's random name for the session
  * @param known the other side's name for the session, or 0 for a new one
- * @param received how many of the session's batches the sender has taken
+ * @param received how many of the session's batches the sender has taken; in a knock, the attempt
+ *     whose stream it has lost
  */
 record Hello(
     Verdict verdict,

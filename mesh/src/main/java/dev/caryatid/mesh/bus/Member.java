@@ -41,7 +41,7 @@ final class Member {
   final Exchange exchange;
   final Map<Long, Requester.Attempt> requests = new ConcurrentHashMap<>();
 
-  /** The newest of the peer's attempts to connect that was taken. The roster guards it. */
+  /** The opener's attempt that made the newest stream. The roster guards it. */
   long lastAttempt;
 
   private final Map<Long, CompletableFuture<Boolean>> syncs = new HashMap<>();

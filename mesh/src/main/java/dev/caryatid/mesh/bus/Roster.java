@@ -103,8 +103,9 @@ final class Roster {
   }
 
   /** Puts a session on a stream whose handshake is over. The caller then reads that. */
-  synchronized boolean attach(Entry entry, PeerStream stream, long acknowledged) {
+  synchronized boolean attach(Entry entry, PeerStream stream, long attempt, long acknowledged) {
     Member member = entry.member;
+    member.lastAttempt = attempt;
     if (member.state() == Member.State.ENDED) {
       return false;
     }

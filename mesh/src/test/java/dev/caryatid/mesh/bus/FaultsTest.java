@@ -71,6 +71,22 @@ class FaultsTest {
   }
 
   @Test
+  void aConnectionWhoseCloseIsLostIsReplacedBeforeAnybodyFallsSilent() throws InterruptedException {
+    var both = List.of(members.start(near.meshKeys(), ""), members.start(far.meshKeys(), ""));
+    both.getLast().bus().handle("ask", Integer.class, (topic, n) -> n);
+
+    // One of them opens the session's stream, and the other can only knock.
+    for (int closer : numbers(2)) {
+      lose(1);
+      both.get(closer).host().disconnect(both.get(1 - closer).mesh().id(), "the test says so");
+      Thread.sleep(100);
+      lose(0);
+      assertThat(both.getFirst().bus().request("ask", closer, Integer.class)).isEqualTo(closer);
+    }
+    assertThat(members.log.lines()).noneMatch(line -> line.contains("fallen silent"));
+  }
+
+  @Test
   void aSilentMemberFailsItsRequestsAndResumesWithItsEvents() {
     var sender = members.start(near.meshKeys(), "");
     var receiver = members.start(far.meshKeys(), "");
