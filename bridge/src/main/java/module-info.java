@@ -4,6 +4,8 @@ module dev.caryatid.bridge {
   requires dev.caryatid.process;
   requires com.google.protobuf;
   requires com.h2database.mvstore;
+  requires io.netty.common;
+  requires io.netty.transport;
   requires io.vertx.core;
   requires io.vertx.grpc.common;
   requires io.vertx.grpc.server;

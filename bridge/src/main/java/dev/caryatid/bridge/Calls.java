@@ -20,9 +20,9 @@ import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 
-/** The connections and calls that are open, and their limits. Used on the event loop alone. */
+/** Each connection's open calls, and their limit. Used on the event loop alone. */
 final class Calls {
-  static final int MAX_CONNECTIONS = 1024;
+
   static final int MAX_CALLS = 4096;
 
   private final Methods methods;
@@ -41,10 +41,7 @@ final class Calls {
 
   void connected(HttpConnection connection) {
     connection.exceptionHandler(failure -> log.debug("a connection failed", failure));
-    if (open.size() >= MAX_CONNECTIONS) {
-      connection.close();
-      return;
-    }
+
     Set<Call> calls = new HashSet<>();
     open.put(connection, calls);
     connection.closeHandler(
@@ -69,7 +66,7 @@ final class Calls {
           GrpcStatus.UNIMPLEMENTED,
           Topics.quote(request.fullMethodName()) + " is not served by this bridge");
     } else if (stopping || calls == null) {
-      refuse(request, GrpcStatus.UNAVAILABLE, "the bridge is stopping or full");
+      refuse(request, GrpcStatus.UNAVAILABLE, "the bridge is stopping");
     } else if (count >= MAX_CALLS) {
       refuse(request, GrpcStatus.RESOURCE_EXHAUSTED, MAX_CALLS + " calls are open");
     } else {

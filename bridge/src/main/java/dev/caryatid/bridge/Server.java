@@ -40,7 +40,11 @@ final class Server implements AutoCloseable {
     this.settings = settings;
     this.log = log;
     var noFiles = new FileSystemOptions().setClassPathResolvingEnabled(false);
-    vertx = Vertx.vertx(new VertxOptions().setEventLoopPoolSize(1).setFileSystemOptions(noFiles));
+    vertx =
+        Vertx.builder()
+            .with(new VertxOptions().setEventLoopPoolSize(1).setFileSystemOptions(noFiles))
+            .withTransport(new Acceptor())
+            .build();
     loop = vertx.getOrCreateContext();
     calls = new Calls(methods, loop, log);
   }

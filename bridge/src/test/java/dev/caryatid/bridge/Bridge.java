@@ -23,6 +23,8 @@ import io.grpc.protobuf.lite.ProtoLiteUtils;
 import io.grpc.stub.ClientCalls;
 import io.grpc.stub.MetadataUtils;
 import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.CompletableFuture;
@@ -36,7 +38,8 @@ final class Bridge implements AutoCloseable {
   final int port = Programs.freePort();
   final Metadata headers = new Metadata();
   final Caryatid process;
-  final ManagedChannel channel;
+  private final List<ManagedChannel> channels = new ArrayList<>();
+  ManagedChannel channel;
   Mesh mesh;
 
   Bridge(String keys) throws IOException {
@@ -52,11 +55,17 @@ final class Bridge implements AutoCloseable {
             .register("peek", () -> (context, config) -> mesh = context.service(Mesh.class))
             .build()
             .start();
+    connectAgain();
+  }
+
+  /** Later calls use a new connection, and the old ones stay open. */
+  void connectAgain() {
     channel =
         Grpc.newChannelBuilderForAddress("127.0.0.1", port, InsecureChannelCredentials.create())
             .proxyDetector(address -> null)
             .maxInboundMessageSize(16 << 20)
             .build();
+    channels.add(channel);
   }
 
   @SuppressWarnings("unchecked")
@@ -114,7 +123,7 @@ final class Bridge implements AutoCloseable {
 
   @Override
   public void close() {
-    channel.shutdownNow();
+    channels.forEach(ManagedChannel::shutdownNow);
     process.close();
     assertThat(process.problems()).isEmpty();
   }
