@@ -2,6 +2,7 @@ package dev.caryatid.process;
 
 import dev.caryatid.process.correlation.CorrelationBus;
 import dev.caryatid.process.delivery.Instruments;
+import dev.caryatid.process.memory.Destination;
 import dev.caryatid.process.routing.Route;
 import dev.caryatid.process.routing.RoutingBus;
 import dev.caryatid.process.spi.Envelope;
@@ -26,7 +27,7 @@ final class Sending {
    */
   record Key(@Nullable String topic, boolean isRequest, Route route) {}
 
-  private record Way(Route route, Tally count) {}
+  private record Way(Destination destination, Tally count) {}
 
   final Map<Key, Tally> counts = new ConcurrentHashMap<>();
 
@@ -35,7 +36,7 @@ final class Sending {
   private final CorrelationBus correlation;
   private final Instruments instruments;
   private final Map<String, Tally> published = new ConcurrentHashMap<>();
-  private final TopicCache<Way> ways = new TopicCache<>(this::wayOf);
+  private final TopicCache<Way> ways;
   private final Map<String, Tally> requested = new ConcurrentHashMap<>();
 
   Sending(String module, BusStack stack) {
@@ -43,22 +44,23 @@ final class Sending {
     this.routing = stack.routing;
     this.correlation = stack.correlation;
     this.instruments = stack.deliveries.instruments;
+    this.ways = routing.cacheWith(this::wayOf);
   }
 
   void publish(Envelope envelope, Patience patience) {
     String topic = envelope.topic();
     Way way = ways.get(topic);
+    way.count.increment();
     Tracer tracer = instruments.tracer();
     if (tracer == null) {
-      routing.publish(way.route, envelope, patience);
+      way.destination.put(envelope, patience);
     } else {
       publish(envelope, patience, tracer.begin(Tracer.Step.PUBLISH, module, topic, topic, null));
     }
-    way.count.increment();
   }
 
-  private Way wayOf(String topic) {
-    return new Way(routing.route(topic), counter(published, topic, false));
+  private Way wayOf(String topic, Destination destination) {
+    return new Way(destination, counter(published, topic, false));
   }
 
   private void publish(Envelope envelope, Patience patience, Tracer.Span span) {

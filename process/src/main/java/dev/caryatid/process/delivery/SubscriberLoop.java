@@ -70,19 +70,24 @@ public final class SubscriberLoop<T> extends Mailbox {
   @SuppressWarnings("ThreadPriorityCheck")
   private boolean isMoreComing() {
     Thread.yield();
-    return queue.size() > BATCH / 8 || linger.untilTrue(() -> queue.size() > 0);
+    return queue.size() > Math.min(BATCH, queueSize()) / 8
+        || linger.untilTrue(() -> queue.size() > 0);
   }
 
-  /** Returns how many messages there were. */
+  /**
+   * Delivers what is queued now, and returns how many that was. Later messages wait for the next
+   * batch: a consumer on a publisher's heels takes away the cache lines that it is still writing.
+   */
   private int drainBatch() {
-    for (int i = 0; i < BATCH; i++) {
+    int count = Math.min(BATCH, queue.size());
+    for (int i = 0; i < count; i++) {
       Envelope envelope = isClosed() ? null : queue.poll();
       if (envelope == null) {
         return i;
       }
       deliver(envelope);
     }
-    return BATCH;
+    return count;
   }
 
   private void deliver(Envelope envelope) {

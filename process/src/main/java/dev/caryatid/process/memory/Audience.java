@@ -9,7 +9,7 @@ import java.util.Arrays;
 import java.util.List;
 
 /** The sinks that one topic reaches. Immutable. */
-final class Audience {
+final class Audience implements Destination {
   private static final Audience NOBODY = new Audience(new Sink[0]);
 
   private final Sink[] sinks;
@@ -54,7 +54,8 @@ final class Audience {
   }
 
   /** Gives the message to every sink. One that is full neither delays nor deprives the others. */
-  void put(Envelope envelope, Patience patience) {
+  @Override
+  public void put(Envelope envelope, Patience patience) {
     BusException failure = null;
     for (Sink full : offer(envelope).sinks) {
       try {

@@ -8,6 +8,7 @@ import dev.caryatid.process.spi.Patience;
 import dev.caryatid.process.spi.Request;
 import dev.caryatid.process.spi.Responder;
 import dev.caryatid.process.spi.Sink;
+import dev.caryatid.process.topic.Stem;
 import dev.caryatid.process.topic.TopicCache;
 import dev.caryatid.process.topic.TopicTrie;
 import java.time.Duration;
@@ -42,6 +43,16 @@ public final class InMemoryBus implements Bus {
   @Override
   public void publish(Envelope envelope, Patience patience) {
     audiences.get(envelope.topic()).put(envelope, patience);
+  }
+
+  /** Finds a topic's subscriptions, for a caller with a cache of its own. */
+  public Destination destinationOf(String topic) {
+    return audienceOf(topic);
+  }
+
+  /** Does the same for all topics that are these words and one more. */
+  public Stem<Destination> stemOf(String words) {
+    return sinks.stem(words).map(Audience::union);
   }
 
   @Override

@@ -1,5 +1,6 @@
 package dev.caryatid.process.routing;
 
+import dev.caryatid.process.memory.InMemoryBus;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -25,5 +26,10 @@ public record Route(String pattern, List<Link> links, @Nullable Link local, List
     }
     return new Route(
         pattern, List.copyOf(links), local, links.stream().filter(Link::isRemote).toList());
+  }
+
+  /** Returns its open in-memory bus, if it has no other bus. */
+  @Nullable InMemoryBus memoryAlone() {
+    return remotes.isEmpty() && local != null ? (InMemoryBus) local.bus() : null;
   }
 }

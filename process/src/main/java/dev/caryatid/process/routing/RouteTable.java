@@ -2,6 +2,7 @@ package dev.caryatid.process.routing;
 
 import static dev.caryatid.process.topic.Topics.quote;
 
+import dev.caryatid.process.topic.Stem;
 import dev.caryatid.process.topic.TopicCache;
 import dev.caryatid.process.topic.TopicTrie;
 import dev.caryatid.process.topic.Topics;
@@ -42,7 +43,8 @@ final class RouteTable {
     return incoming.get(topic).orElse(null);
   }
 
-  private Route checkAndFind(String topic) {
+  /** Does what {@link #toSend} does, for a caller with a cache of its own. */
+  Route checkAndFind(String topic) {
     Topics.checkTopic(topic);
     if (takesAll != null) {
       return takesAll;
@@ -59,7 +61,15 @@ final class RouteTable {
     if (takesAll != null) {
       return Optional.of(takesAll);
     }
-    List<Integer> matching = positions.match(topic);
+    return firstOf(positions.match(topic));
+  }
+
+  /** Returns the route of all topics that are these words and one more. */
+  Stem<Optional<Route>> stemOf(String words) {
+    return positions.stem(words).map(this::firstOf);
+  }
+
+  private Optional<Route> firstOf(List<Integer> matching) {
     return matching.isEmpty()
         ? Optional.empty()
         : Optional.of(routes.get(Collections.min(matching)));

@@ -3,12 +3,16 @@ package dev.caryatid.process.routing;
 import dev.caryatid.process.codec.Codec;
 import dev.caryatid.process.config.ProcessConfig;
 import dev.caryatid.process.delivery.WorkerPool;
+import dev.caryatid.process.memory.Destination;
+import dev.caryatid.process.memory.InMemoryBus;
 import dev.caryatid.process.spi.Bus.Registration;
 import dev.caryatid.process.spi.Encoded;
 import dev.caryatid.process.spi.Envelope;
 import dev.caryatid.process.spi.Patience;
 import dev.caryatid.process.spi.Responder;
 import dev.caryatid.process.spi.Sink;
+import dev.caryatid.process.topic.Stem;
+import dev.caryatid.process.topic.TopicCache;
 import dev.caryatid.process.topic.Topics;
 import dev.caryatid.sdk.BusException;
 import java.time.Duration;
@@ -17,8 +21,10 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.UUID;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.BiFunction;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
@@ -27,6 +33,8 @@ public final class RoutingBus {
   private final Codec codec;
   private final List<Link> links;
   private final RouteTable routes;
+  private final TopicCache<Destination> destinations =
+      new TopicCache<>(this::destinationOf, this::stemOf);
   private final HandlerTable handlers = new HandlerTable();
   private final AtomicLong copies = new AtomicLong();
   private final String ownCopies;
@@ -59,17 +67,35 @@ public final class RoutingBus {
 
   /** Sends an event on every bus of its route. */
   public void publish(Envelope envelope, Patience patience) {
-    publish(routes.toSend(envelope.topic()), envelope, patience);
+    destinations.get(envelope.topic()).put(envelope, patience);
   }
 
-  /** Sends an event whose {@link #route} is known. */
-  public void publish(Route route, Envelope envelope, Patience patience) {
-    Link local = route.local();
-    if (local != null && route.remotes().isEmpty()) {
-      local.bus().publish(envelope, patience);
-    } else {
-      publishRemotely(route, envelope, patience);
+  /** Returns a cache of something that is kept with each topic's destination, and as long. */
+  public <V> TopicCache<V> cacheWith(BiFunction<String, Destination, V> lookup) {
+    return destinations.alongside(topic -> lookup.apply(topic, destinations.get(topic)));
+  }
+
+  /** Looks through an in-memory route to its subscriptions, so a publish needs one lookup alone. */
+  private Destination destinationOf(String topic) {
+    Route route = routes.checkAndFind(topic);
+    InMemoryBus memory = route.memoryAlone();
+    return memory != null ? memory.destinationOf(topic) : remotely(route);
+  }
+
+  private @Nullable Stem<Destination> stemOf(String words) {
+    Stem<Optional<Route>> routed = routes.stemOf(words);
+    Route route = routed.answer().orElse(null);
+    if (route == null) {
+      return null;
     }
+    InMemoryBus memory = route.memoryAlone();
+    return memory != null
+        ? memory.stemOf(words).within(routed)
+        : routed.map(same -> remotely(route));
+  }
+
+  private Destination remotely(Route route) {
+    return (envelope, patience) -> publishRemotely(route, envelope, patience);
   }
 
   private void publishRemotely(Route route, Envelope envelope, Patience patience) {
@@ -134,9 +160,18 @@ public final class RoutingBus {
     return onEach(
         on,
         link ->
-            link.bus()
-                .subscribe(
-                    link.isRemote() ? new RoutedSink(sink, link, routes, ownCopies, seen) : sink));
+            link.isRemote()
+                ? link.bus().subscribe(new RoutedSink(sink, link, routes, ownCopies, seen))
+                : subscribeInMemory(sink, link));
+  }
+
+  private Registration subscribeInMemory(Sink sink, Link link) {
+    Registration registration = link.bus().subscribe(sink);
+    destinations.invalidate();
+    return () -> {
+      registration.cancel();
+      destinations.invalidate();
+    };
   }
 
   /** Has the buses bring requests to a handler. */

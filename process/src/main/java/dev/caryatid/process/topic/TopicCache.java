@@ -15,33 +15,72 @@ import org.jspecify.annotations.Nullable;
  */
 public final class TopicCache<V> {
   private static final int SLOTS = 4096;
+  private static final int STEMS_FIRST = 15;
 
-  private record Entry<V>(String topic, long generation, V answer) {}
+  private record Entry<V>(String topic, int hash, long generation, V answer) {}
 
   @SuppressWarnings("unchecked")
   private final @Nullable Entry<V>[] entries = (Entry<V>[]) new Entry<?>[SLOTS];
 
   private final int[] lastMissed = new int[SLOTS];
-  private final AtomicLong generation = new AtomicLong();
+  private final AtomicLong generation;
   private final Function<String, V> lookup;
+  private final @Nullable StemCache<V> stems;
+
+  /** In a flood of new topics, how many more go to the stems without being hashed. */
+  private int stemsFirst;
 
   /** Creates a cache over {@code lookup}, whose exceptions pass through and are not remembered. */
   public TopicCache(Function<String, V> lookup) {
+    this(lookup, null, new AtomicLong());
+  }
+
+  /**
+   * Creates a cache that answers most new topics from stems, without a lookup. {@code stemLookup}
+   * is given a valid topic's words but the last, and may return null.
+   */
+  public TopicCache(Function<String, V> lookup, Function<String, @Nullable Stem<V>> stemLookup) {
+    this(lookup, new StemCache<>(stemLookup), new AtomicLong());
+  }
+
+  private TopicCache(
+      Function<String, V> lookup, @Nullable StemCache<V> stems, AtomicLong generation) {
+    this.stems = stems;
     this.lookup = lookup;
+    this.generation = generation;
+  }
+
+  /** Returns another cache, which forgets its answers whenever this one does. */
+  public <W> TopicCache<W> alongside(Function<String, W> otherLookup) {
+    return new TopicCache<>(otherLookup, null, generation);
   }
 
   /** Returns the answer for a topic. */
   public V get(String topic) {
+    long current = generation.get();
+    if (stemsFirst > 0 && stems != null) {
+      V known = stems.get(topic, current);
+      stemsFirst = known == null ? 0 : stemsFirst - 1;
+      if (known != null) {
+        return known;
+      }
+    }
     int hash = topic.hashCode();
     int slot = (hash ^ (hash >>> 12)) & (SLOTS - 1);
-    long current = generation.get();
     Entry<V> entry = entries[slot];
-    if (entry != null && entry.generation == current && entry.topic.equals(topic)) {
+    if (entry != null
+        && entry.hash == hash
+        && entry.generation == current
+        && entry.topic.equals(topic)) {
       return entry.answer;
     }
-    V answer = lookup.apply(topic);
+    V known = stems == null ? null : stems.get(topic, current);
+    if (known != null) {
+      stemsFirst = STEMS_FIRST;
+    }
+    V answer = known != null ? known : lookup.apply(topic);
     if (entry == null || entry.generation != current || lastMissed[slot] == hash) {
-      entries[slot] = new Entry<>(topic, current, answer);
+      entries[slot] = new Entry<>(topic, hash, current, answer);
     }
     lastMissed[slot] = hash;
     return answer;

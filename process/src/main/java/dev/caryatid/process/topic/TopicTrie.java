@@ -1,12 +1,10 @@
 package dev.caryatid.process.topic;
 
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.Collections;
 import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Set;
-import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -20,36 +18,7 @@ import org.jspecify.annotations.Nullable;
  * <p>Changes take a lock. Matches take none, and see every change that finished before they began.
  */
 public final class TopicTrie<V> {
-  private static final int STEMS = 32;
-  private static final int MISSES_FOR_A_STEM = 64;
-
-  /**
-   * The answer for every topic that is these words and one more, unless a pattern names that word.
-   * Endless topics mostly differ only in their last word, an id, so this spares them the trie.
-   */
-  private record Stem<V>(
-      String words, long version, List<Words<Node<V>>> lastWords, List<V> values) {
-    boolean answers(String topic, int lastStart) {
-      if (words.length() != lastStart || !topic.startsWith(words)) {
-        return false;
-      }
-      for (int i = 0; i < lastWords.size(); i++) {
-        if (lastWords.get(i).get(topic, lastStart, topic.length()) != null) {
-          return false;
-        }
-      }
-      return true;
-    }
-  }
-
   private final Node<V> root = new Node<>();
-
-  /** Threads race for these slots and for the count of misses, which is harmless. */
-  @SuppressWarnings("unchecked")
-  private final @Nullable Stem<V>[] stems = (Stem<V>[]) new Stem<?>[STEMS];
-
-  private final AtomicLong version = new AtomicLong();
-  private int misses;
 
   /** Sets a pattern's value. */
   public synchronized void put(String pattern, V value) {
@@ -63,7 +32,6 @@ public final class TopicTrie<V> {
       node = child;
     }
     node.value = value;
-    version.incrementAndGet();
   }
 
   /** Returns the value of exactly this pattern. */
@@ -81,8 +49,6 @@ public final class TopicTrie<V> {
   /** Removes a pattern, and the nodes that only it needed. */
   public synchronized void remove(String pattern) {
     prune(root, Topics.words(pattern), 0);
-    version.incrementAndGet();
-    Arrays.fill(stems, null);
   }
 
   /** Returns whether the trie holds no pattern and no node. */
@@ -90,28 +56,15 @@ public final class TopicTrie<V> {
     return root.isUnused();
   }
 
-  /**
-   * Returns the values of the matching patterns, each once, in no set order. Do not change the
-   * list.
-   */
+  /** Returns the values of the matching patterns, each once, in no set order. */
   public List<V> match(String topic) {
-    int lastStart = topic.lastIndexOf('.') + 1;
-    int slot =
-        (lastStart < 2 ? lastStart : 31 * lastStart + topic.charAt(lastStart - 2)) & (STEMS - 1);
-    Stem<V> stem = stems[slot];
-    if (stem != null && stem.version == version.get() && stem.answers(topic, lastStart)) {
-      return stem.values;
-    }
-    if (++misses % MISSES_FOR_A_STEM == 0) {
-      stems[slot] = stemOf(topic.substring(0, lastStart));
-    }
     List<V> values = new ArrayList<>(2);
-    return descend(root, topic, 0, values) ? values : walk(topic, topic.length()).values();
+    return descend(root, topic, 0, values) ? values : walk(topic).values();
   }
 
-  private Stem<V> stemOf(String words) {
-    long current = version.get();
-    Walk<V> walk = walk(words, words.length() - 1);
+  /** Returns what {@link #match} gives for these words and one more. */
+  public Stem<List<V>> stem(String words) {
+    Walk<V> walk = walk(words);
     List<Words<Node<V>>> lastWords = new ArrayList<>();
     for (Node<V> node : walk.reached) {
       Words<Node<V>> literals = node.literals;
@@ -121,7 +74,7 @@ public final class TopicTrie<V> {
     }
     // No pattern has a star as a literal word.
     walk.step("*", 0, 1);
-    return new Stem<>(words, current, lastWords, List.copyOf(walk.values()));
+    return new Stem<>(lastWords, walk.values());
   }
 
   /**
@@ -149,11 +102,10 @@ public final class TopicTrie<V> {
         && (literal == null || descend(literal, topic, end + 1, values));
   }
 
-  /** Takes the words of a topic that start no later than {@code limit}. */
-  private Walk<V> walk(String topic, int limit) {
+  private Walk<V> walk(String topic) {
     var walk = new Walk<V>();
     walk.reach(root);
-    for (int start = 0; start <= limit && walk.isAlive(); ) {
+    for (int start = 0; start <= topic.length() && walk.isAlive(); ) {
       int dot = topic.indexOf('.', start);
       int end = dot < 0 ? topic.length() : dot;
       walk.step(topic, start, end);

@@ -33,14 +33,17 @@ public final class Topics {
   }
 
   /** Most topics are short ASCII with no wildcard's character, which one pass can tell. */
-  private static boolean isPlain(String topic) {
+  static boolean isPlain(String topic) {
     for (int i = 0; i < topic.length(); i++) {
-      char c = topic.charAt(i);
-      if (c <= '*' || c > '~') {
+      if (!isPlain(topic.charAt(i))) {
         return false;
       }
     }
     return !topic.isEmpty() && topic.length() <= MAX_BYTES;
+  }
+
+  static boolean isPlain(char c) {
+    return c > '*' && c <= '~';
   }
 
   /** Checks a pattern to be subscribed or routed. */

@@ -7,12 +7,14 @@ import dev.caryatid.process.Caryatid;
 import dev.caryatid.sdk.BusException;
 import dev.caryatid.sdk.BusOptions;
 import dev.caryatid.sdk.Inbox;
+import dev.caryatid.sdk.InvalidTopicException;
 import dev.caryatid.sdk.MessageBus;
 import dev.caryatid.sdk.MessageFormatException;
 import dev.caryatid.sdk.NoHandlerException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 
@@ -146,5 +148,43 @@ class RoutingTest {
     assertThatThrownBy(() -> here.publish("both.x", "x".repeat(3000)))
         .isInstanceOf(MessageFormatException.class);
     assertThat(drain(near)).isEmpty();
+  }
+
+  private void flood(String words) {
+    IntStream.range(0, 200).forEach(n -> here.publish(words + "." + n, "flood"));
+  }
+
+  @Test
+  void aFloodOfTopicsChangesNothingForThoseThatARouteOrPatternNames() throws Exception {
+    Inbox<String> far = there.inbox("system.#", String.class);
+    Inbox<String> secret = here.inbox("system.secret", String.class);
+    flood("system");
+    here.publish("system.secret", "kept");
+    assertThat(drain(far)).hasSize(200).containsOnly("flood");
+    assertThat(drain(secret)).containsExactly("kept");
+
+    Inbox<String> named = here.inbox("local.named", String.class);
+    flood("local");
+    here.publish("local.named", "named");
+    Inbox<String> late = here.inbox("local.*", String.class);
+    here.publish("local.new", "new");
+    assertThat(drain(named)).containsExactly("named");
+    assertThat(drain(late)).containsExactly("new");
+  }
+
+  @Test
+  void aBadTopicIsRefusedAmidAFloodOfGoodOnes() {
+    for (String last : List.of("*", "#", "\ud800", "x".repeat(250), "é".repeat(125))) {
+      flood("local");
+      assertThatThrownBy(() -> here.publish("local." + last, "x"))
+          .isInstanceOf(InvalidTopicException.class);
+    }
+    for (int n = 0; n < 200; n++) {
+      String last = "." + n;
+      assertThatThrownBy(() -> here.publish("local.*" + last, "x"))
+          .isInstanceOf(InvalidTopicException.class);
+      assertThatThrownBy(() -> here.publish("nowhere" + last, "x"))
+          .hasMessageContaining("no route");
+    }
   }
 }

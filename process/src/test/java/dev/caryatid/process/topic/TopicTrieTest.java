@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -89,6 +90,7 @@ class TopicTrieTest {
   void agreesWhenManyTopicsShareAllButTheirLastWordAndPatternsChangeBetween(
       @ForAll("patterns") Set<String> patterns, @ForAll("topics") String topic) {
     var trie = new TopicTrie<String>();
+    var cache = new TopicCache<List<String>>(trie::match, trie::stem);
     Set<String> present = new HashSet<>();
     String stem = topic.substring(0, topic.lastIndexOf('.') + 1);
     for (String pattern : Stream.concat(patterns.stream(), patterns.stream()).toList()) {
@@ -98,14 +100,33 @@ class TopicTrieTest {
         present.remove(pattern);
         trie.remove(pattern);
       }
+      cache.invalidate();
+      IntStream.range(0, 70).forEach(n -> cache.get(stem + "new" + n));
       for (String last : List.of("id", "a", "b", "", "a*")) {
         Set<String> expected =
             present.stream()
                 .filter(p -> NaiveMatcher.matches(p, stem + last))
                 .collect(Collectors.toSet());
-        assertThat(trie.match(stem + last)).hasSameSizeAs(expected).allMatch(expected::contains);
-        IntStream.range(0, 20).forEach(n -> trie.match(stem + n));
+        assertThat(cache.get(stem + last)).hasSameSizeAs(expected).allMatch(expected::contains);
+        IntStream.range(0, 20).forEach(n -> cache.get(stem + n));
       }
     }
+  }
+
+  @Test
+  void aFloodOfTopicsThatDifferInTheirLastWordNeedsFewLookups() {
+    var trie = new TopicTrie<String>();
+    trie.put("orders.*", "found");
+    var lookups = new AtomicInteger();
+    var cache =
+        new TopicCache<List<String>>(
+            topic -> {
+              lookups.incrementAndGet();
+              return trie.match(topic);
+            },
+            trie::stem);
+    IntStream.range(0, 10_000)
+        .forEach(n -> assertThat(cache.get("orders." + n)).containsExactly("found"));
+    assertThat(lookups).hasValueLessThan(100);
   }
 }
