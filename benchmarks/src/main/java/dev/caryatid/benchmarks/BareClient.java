@@ -13,14 +13,15 @@ import java.util.concurrent.Semaphore;
 
 /**
  * Traffic on RabbitMQ's own client, with the bus's default window, prefetch and batch of
- * acknowledgements. It encodes nothing. Requests use direct reply-to, without confirms or timeouts.
+ * acknowledgements. It encodes nothing. Requests use direct reply-to, without confirms or timeouts,
+ * or else {@code sameWire} has them ask of the broker what ours do.
  */
 final class BareClient {
   private static final int WINDOW = 4096;
   private static final int PREFETCH = 1024;
   private static final int ACK_BATCH = PREFETCH / 4;
   private static final String EXCHANGE = "bench";
-  private static final String REPLY_TO = "amq.rabbitmq.reply-to";
+  private static final String DIRECT_REPLY_TO = "amq.rabbitmq.reply-to";
 
   private final byte[] body = new byte[OverWire.BODY_BYTES];
   private final Semaphore window = new Semaphore(WINDOW);
@@ -29,9 +30,12 @@ final class BareClient {
   private final Semaphore answered = new Semaphore(0);
   private final Channel messages;
   private final Channel requests;
-  private long requestId;
+  private final String replyTo;
+  private final boolean sameWire;
+  private long requestId = 1L << 60;
 
-  BareClient(String url) throws Exception {
+  BareClient(String url, boolean sameWire) throws Exception {
+    this.sameWire = sameWire;
     var factory = new ConnectionFactory();
     factory.setUri(url);
     Connection sender = factory.newConnection();
@@ -45,12 +49,24 @@ final class BareClient {
     consume(receiver.createChannel(), "bench.publish", (tag, delivery) -> counter.add());
 
     requests = sender.createChannel();
-    requests.basicConsume(REPLY_TO, true, (tag, delivery) -> answered.release(), tag -> {});
+    replyTo = sameWire ? requests.queueDeclare().getQueue() : DIRECT_REPLY_TO;
+    if (sameWire) {
+      requests.queueBind(replyTo, EXCHANGE, "bench.request.*.response");
+    }
+    requests.basicConsume(replyTo, true, (tag, delivery) -> answered.release(), tag -> {});
     Channel handler = receiver.createChannel();
     consume(
         handler,
-        "bench.request",
+        sameWire ? "bench.request.*" : "bench.request",
         (tag, delivery) -> {
+          if (sameWire) {
+            handler.basicPublish(
+                EXCHANGE,
+                delivery.getEnvelope().getRoutingKey() + ".response",
+                null,
+                delivery.getBody());
+            return;
+          }
           BasicProperties asked = delivery.getProperties();
           var reply = new BasicProperties.Builder().correlationId(asked.getCorrelationId());
           handler.basicPublish("", asked.getReplyTo(), reply.build(), delivery.getBody());
@@ -94,9 +110,14 @@ final class BareClient {
   }
 
   private void request() throws IOException {
-    var properties =
-        new BasicProperties.Builder().replyTo(REPLY_TO).correlationId(Long.toString(++requestId));
-    requests.basicPublish(EXCHANGE, "bench.request", properties.build(), body);
+    String id = Long.toHexString(++requestId);
+    var properties = new BasicProperties.Builder().replyTo(replyTo);
+    if (sameWire) {
+      requests.basicPublish(
+          EXCHANGE, "bench.request." + id, true, properties.expiration("5000").build(), body);
+    } else {
+      requests.basicPublish(EXCHANGE, "bench.request", properties.correlationId(id).build(), body);
+    }
   }
 
   /** Publishes if no requests are to be in flight. */

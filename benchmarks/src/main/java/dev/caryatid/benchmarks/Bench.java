@@ -45,8 +45,9 @@ public final class Bench implements Callable<Integer> {
   @Override
   public Integer call() throws Exception {
     if (soakMinutes > 0) {
+      // The heap is resident from the start, so that whatever more becomes resident is native.
       return Jvm.run(
-          List.of("-Xmx256m", "-XX:+ExitOnOutOfMemoryError"),
+          List.of("-Xms256m", "-Xmx256m", "-XX:+AlwaysPreTouch", "-XX:+ExitOnOutOfMemoryError"),
           Soak.class,
           Integer.toString(soakMinutes));
     }

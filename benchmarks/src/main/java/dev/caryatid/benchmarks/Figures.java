@@ -68,26 +68,41 @@ public final class Figures {
         unused, (liveHeap() - heap) / InMemory.CROWD);
   }
 
+  /** The process that idles is a child, so that its peer and the bootstrap node are not counted. */
   private static void idle(Duration time, String name, String remoteBus) throws Exception {
-    Child other = Child.of("receiver", remoteBus);
-    try (other) {
-      MessageBus bus =
-          InMemory.crowd(
-              InMemory.start(
-                  """
-          message-router.route = [{pattern = 'bench.request', bus = 'external'}, {pattern = '#', bus = 'internal'}]
-          message-bus.internal.class = 'in-memory'
-          module.rest-server.port = 0
-          module.console.port = 0
-          """
-                      + remoteBus));
-      bus.request("bench.request", "", String.class);
+    OverWire.receiver(remoteBus);
+    try (Child idler = Child.of("idle", remoteBus)) {
       // Most compiling, and the first searches for members, are over by then.
-      Thread.sleep(time.multipliedBy(4));
+      idler.rate(time.multipliedBy(4), 0);
       System.out.printf(
           "Idle with REST, the console, %d subscriptions and %s: %s%% of a core%n",
-          InMemory.CROWD, name, Report.digits(cpuPercent(time.multipliedBy(2))));
+          InMemory.CROWD, name, Report.digits(idler.rate(time.multipliedBy(2), 0)));
     }
+  }
+
+  /** Starts a process and makes one request. Its rate is the percentage of a core that it uses. */
+  static Workload idling(String remoteBus) {
+    InMemory.crowd(
+            InMemory.start(
+                """
+                message-router.route = [{pattern = 'bench.request', bus = 'external'}, {pattern = '#', bus = 'internal'}]
+                message-bus.internal.class = 'in-memory'
+                module.rest-server.port = 0
+                module.console.port = 0
+                """
+                    + remoteBus))
+        .request("bench.request", "", String.class);
+    return new Workload() {
+      @Override
+      public int step() {
+        return 0;
+      }
+
+      @Override
+      public double rate(Duration round) throws InterruptedException {
+        return cpuPercent(round);
+      }
+    };
   }
 
   @SuppressWarnings("SystemGc") // What survives a collection is the figure.

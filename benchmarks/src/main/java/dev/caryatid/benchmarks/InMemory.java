@@ -36,7 +36,8 @@ final class InMemory {
   }
 
   static Workload publish(MessageBus bus, int publishers, int subscribers) {
-    List<Counter> counters = Stream.generate(() -> count(bus)).limit(subscribers).toList();
+    List<Counter> counters =
+        Stream.generate(() -> count(bus, "bench.publish.*")).limit(subscribers).toList();
     return batches(
         Executors.newVirtualThreadPerTaskExecutor(),
         publishers,
@@ -49,14 +50,14 @@ final class InMemory {
   }
 
   /** Each batch's topics are made before its clock starts, as the other side's one topic is. */
-  static Workload freshTopics(MessageBus bus) {
+  static Workload freshTopics(MessageBus bus, String before, String after) {
     var next = new AtomicLong();
     String[] topics = new String[BATCH];
     Workload sending =
         batches(
             Executors.newVirtualThreadPerTaskExecutor(),
             1,
-            List.of(count(bus)),
+            List.of(count(bus, before + "*" + after)),
             () -> {
               for (String topic : topics) {
                 bus.publish(topic, MESSAGE);
@@ -65,7 +66,7 @@ final class InMemory {
     return new Workload() {
       @Override
       public void prepare() {
-        Arrays.setAll(topics, i -> "bench.publish." + next.incrementAndGet());
+        Arrays.setAll(topics, i -> before + next.incrementAndGet() + after);
       }
 
       @Override
@@ -75,9 +76,9 @@ final class InMemory {
     };
   }
 
-  private static Counter count(MessageBus bus) {
+  private static Counter count(MessageBus bus, String pattern) {
     var counter = new Counter(BATCH);
-    bus.subscribe("bench.publish.*", String.class, (topic, message) -> counter.add());
+    bus.subscribe(pattern, String.class, (topic, message) -> counter.add());
     return counter;
   }
 

@@ -43,7 +43,7 @@ final class Report {
             result.peer().median(),
             result.ratio(),
             row.target());
-    worst.merge(row.name(), entry, (a, b) -> a.target > 0 && a.ratio < b.ratio ? a : b);
+    worst.merge(row.name(), entry, (a, b) -> a.target >= b.target && a.ratio < b.ratio ? a : b);
   }
 
   private static String rate(Contest.Rates rates) {

@@ -13,6 +13,8 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.Callable;
 import java.util.stream.Collectors;
+import javax.management.JMException;
+import javax.management.ObjectName;
 
 /** Samples what a soak uses, on Linux, and judges whether it grows. */
 final class Resources {
@@ -37,14 +39,7 @@ final class Resources {
                             .mapToLong(BufferPoolMXBean::getMemoryUsed)
                             .sum()
                         >> 20),
-            new Kind(
-                "resident, MB",
-                10,
-                () ->
-                    Long.parseLong(
-                            Files.readString(Path.of("/proc/self/status"))
-                                .replaceFirst("(?s).*VmRSS:\\s*(\\d+).*", "$1"))
-                        >> 10),
+            new Kind("resident, MB", 10, () -> residentKib() >> 10),
             new Kind(
                 "threads", 2, () -> (long) ManagementFactory.getThreadMXBean().getThreadCount()),
             new Kind(
@@ -66,6 +61,23 @@ final class Resources {
                         .mapToLong(line -> Long.parseLong(line.strip()))
                         .sum()));
     System.out.println(kinds.stream().map(Kind::name).collect(Collectors.joining(" | ")));
+  }
+
+  /**
+   * Shows a leak in native code, such as QUIC's. As the heap is collected before it is read, so the
+   * C library first returns what has been freed, of which the JIT compiler leaves tens of
+   * megabytes.
+   */
+  private static long residentKib() throws IOException, JMException {
+    ManagementFactory.getPlatformMBeanServer()
+        .invoke(
+            new ObjectName("com.sun.management:type=DiagnosticCommand"),
+            "systemTrimNativeHeap",
+            new Object[0],
+            new String[0]);
+    return Long.parseLong(
+        Files.readString(Path.of("/proc/self/status"))
+            .replaceFirst("(?s).*VmRSS:\\s*(\\d+).*", "$1"));
   }
 
   void sample() throws IOException {

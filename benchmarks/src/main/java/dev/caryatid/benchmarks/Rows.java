@@ -25,7 +25,8 @@ final class Rows implements AutoCloseable {
         inMemory("fan-out", 5, java("publish", "1", "8"), java("vertx-publish", "1", "8")),
         inMemory("fan-in", 5, java("publish", "4", "1"), java("vertx-publish", "4", "1")),
         inMemory("idle-patterns", 0.9, java("crowded"), oneToOne),
-        inMemory("fresh-topics", 0.25, java("fresh"), java("crowded")),
+        inMemory("fresh-topics", 0.25, java("fresh", "bench.publish.", ""), java("crowded")),
+        inMemory("fresh-middle-word", 0, java("fresh", "bench.", ".one"), java("crowded")),
         inMemory("console", 0.85, java("watched"), oneToOne),
         new Match(
             10,
@@ -45,6 +46,11 @@ final class Rows implements AutoCloseable {
                 new Row("rabbitmq", 0, 0.9),
                 new Row("rabbitmq-request", 64, 0.8),
                 new Row("rabbitmq-request", 1, 0.8))),
+        new Match(
+            20,
+            onBroker("rabbitmq"),
+            onBroker("bare-same-wire"),
+            List.of(new Row("same-wire-request", 64, 0), new Row("same-wire-request", 1, 0))),
         new Match(
             30,
             java("mesh"),

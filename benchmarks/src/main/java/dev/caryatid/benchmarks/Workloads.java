@@ -46,17 +46,20 @@ public final class Workloads {
       case "publish" ->
           always(InMemory.publish(InMemory.start(""), number.apply(1), number.apply(2)));
       case "crowded" -> always(InMemory.publish(InMemory.crowd(InMemory.start("")), 1, 1));
-      case "fresh" -> always(InMemory.freshTopics(InMemory.crowd(InMemory.start(""))));
+      case "fresh" ->
+          always(InMemory.freshTopics(InMemory.crowd(InMemory.start("")), args[1], args[2]));
       case "watched" ->
           always(InMemory.publish(InMemory.start("[module.console]\nport = 0"), 1, 1));
       case "request" -> InMemory.request(InMemory.start(""));
       case "vertx-publish" -> always(InMemoryPeers.vertxPublish(number.apply(1), number.apply(2)));
       case "vertx-request" -> InMemoryPeers.vertxRequest();
       case "disruptor" -> always(InMemoryPeers.disruptor());
-      case "bare" -> new BareClient(args[1])::workload;
+      case "bare" -> new BareClient(args[1], false)::workload;
+      case "bare-same-wire" -> new BareClient(args[1], true)::workload;
       case "rabbitmq" -> OverWire.together(OverWire.rabbitMq(args[1]))::workload;
       case "rabbitmq-apart" -> OverWire.apart(OverWire.rabbitMq(args[1]))::workload;
       case "mesh" -> OverWire.apart(OverWire.mesh())::workload;
+      case "idle" -> always(Figures.idling(args[1]));
       case "receiver" -> serving(OverWire.receiver(args[1]));
       case "peer-request" -> PeerToPeer.request();
       case "dht-get" -> always(PeerToPeer.get());
