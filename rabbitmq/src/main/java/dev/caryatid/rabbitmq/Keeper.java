@@ -118,16 +118,18 @@ final class Keeper {
     if (closed) {
       return;
     }
-    // At once, as the keeper may be waiting for an answer on the other connection.
-    lost.cut();
+    Throwable first = lost.closeReasonOr(cause);
     thread.execute(
         () -> {
           if (isCurrent(lost)) {
-            drop(lost, cause);
+            drop(lost, first);
             log.warn("bus {} lost its connection to {}", busId, lastFault);
             later(pause(0), () -> reconnect(1));
           }
         });
+    // Here too, as the keeper may be waiting for an answer on the other connection. And last, or
+    // the failures that the cut causes could be reported in place of the real one.
+    lost.cut();
   }
 
   private void drop(Session lost, Throwable cause) {
