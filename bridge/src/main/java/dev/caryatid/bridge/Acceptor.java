@@ -2,6 +2,7 @@ package dev.caryatid.bridge;
 
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelFactory;
+import io.netty.channel.ChannelFutureListener;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.channel.IoHandlerFactory;
@@ -53,8 +54,9 @@ final class Acceptor implements Transport, io.vertx.core.transport.Transport {
 
     @Override
     public void handlerAdded(ChannelHandlerContext context) {
-      deadline =
-          context.executor().schedule(() -> context.close(), FIRST_BYTE_SECONDS, TimeUnit.SECONDS);
+      Runnable close =
+          () -> context.close().addListener(ChannelFutureListener.FIRE_EXCEPTION_ON_FAILURE);
+      deadline = context.executor().schedule(close, FIRST_BYTE_SECONDS, TimeUnit.SECONDS);
     }
 
     @Override
