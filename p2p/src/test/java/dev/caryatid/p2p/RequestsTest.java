@@ -163,6 +163,20 @@ class RequestsTest {
   }
 
   @Test
+  void receiversAreBoundedAndAClosedOneMakesRoom() {
+    var first = server.requests().handle(T, (sender, topic, data) -> data);
+    for (int n = 1; n < 4096; n++) {
+      server.requests().handle(TopicFilter.topic("t" + n), (sender, topic, data) -> data);
+    }
+
+    assertFails(Kind.OVERLOADED, () -> server.requests().handle(T, (sender, topic, data) -> data))
+        .hasMessageContaining("4096");
+    first.close();
+    server.requests().handle(T, (sender, topic, data) -> bytes("room"));
+    assertThat(send("t", bytes(""))).asString().isEqualTo("room");
+  }
+
+  @Test
   void aNodeCanAskItself() {
     client.requests().handle(T, (sender, topic, data) -> bytes(sender.toString()));
 

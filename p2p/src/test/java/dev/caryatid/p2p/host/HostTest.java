@@ -81,6 +81,21 @@ class HostTest {
   }
 
   @Test
+  void aPeersFifthConnectionReplacesItsFirst() {
+    Host server = host();
+    Identity identity = Identity.generate();
+    List<Host> twins = new ArrayList<>();
+    for (int n = 0; n < 5; n++) {
+      twins.add(host(identity, PeerCertificate.of(identity), 1));
+      connect(twins.getLast(), server);
+      assertThat(twins.getLast().ping(server.id(), PATIENCE)).isTrue();
+    }
+
+    await().atMost(PATIENCE).until(() -> !twins.getFirst().isConnected(server.id()));
+    assertThat(twins.subList(1, 5)).allMatch(twin -> twin.isConnected(server.id()));
+  }
+
+  @Test
   void streamsOverAProtocolsLimitWaitTheirTurn() {
     Host server = host();
     Host client = host();
