@@ -129,7 +129,7 @@ final class Connection extends ChannelInboundHandlerAdapter {
       streams.add(stream);
       quicStream.pipeline().addLast(stream);
       context.fireChannelRead(quicStream);
-      host.protocols.serve(this, stream);
+      host.transport.wakeups.add(() -> host.protocols.serve(this, stream));
     } else {
       ReferenceCountUtil.release(message);
     }
@@ -158,8 +158,8 @@ final class Connection extends ChannelInboundHandlerAdapter {
   }
 
   /**
-   * Netty sends a packet for each write, except during a read. So this is called in reads too,
-   * where many streams' writes then share packets.
+   * Netty flushes each write by itself, except during a read. So this is called in reads too, where
+   * writes share a flush and carry the read's acknowledgement.
    */
   void pumpAll() {
     for (StreamChannel stream = unpumped.poll(); stream != null; stream = unpumped.poll()) {

@@ -55,6 +55,8 @@ final class StreamChannel extends ChannelInboundHandlerAdapter implements Duplex
   private long lingerFrom;
   private long lookAt;
   private boolean watched;
+  private boolean wakeDue;
+  private boolean platformWaiter;
   private @Nullable PeerException failure;
   private @Nullable PeerException writeFailure;
   private volatile Runnable onFailure = () -> {};
@@ -128,6 +130,7 @@ final class StreamChannel extends ChannelInboundHandlerAdapter implements Duplex
     if (left <= 0) {
       throw new PeerException(Kind.TIMEOUT, connection.peer() + " did not answer in time");
     }
+    platformWaiter |= !Thread.currentThread().isVirtual();
     try {
       if (left < NEAR) {
         changed.awaitNanos(left);
@@ -312,7 +315,7 @@ final class StreamChannel extends ChannelInboundHandlerAdapter implements Duplex
       receivedBytes += buffer.readableBytes();
       if (!closed) {
         received.add(ByteBufUtil.getBytes(buffer));
-        changed.signalAll();
+        wakeSoon();
       }
       if (receivedBytes >= (closed ? MAX_DISCARDED : HIGH_WATER)) {
         paused = true;
@@ -325,13 +328,33 @@ final class StreamChannel extends ChannelInboundHandlerAdapter implements Duplex
     connection.pumpAll();
   }
 
+  /** Needs the lock. A platform thread is woken at once, so busy virtual ones cannot delay it. */
+  private void wakeSoon() {
+    if (platformWaiter) {
+      changed.signalAll();
+    } else if (!wakeDue && lock.hasWaiters(changed)) {
+      wakeDue = true;
+      connection.host.transport.wakeups.add(this::wake);
+    }
+  }
+
+  private void wake() {
+    lock.lock();
+    try {
+      wakeDue = false;
+      changed.signalAll();
+    } finally {
+      lock.unlock();
+    }
+  }
+
   @Override
   public void userEventTriggered(ChannelHandlerContext context, Object event) {
     if (event == ChannelInputShutdownReadComplete.INSTANCE) {
       lock.lock();
       try {
         finReceived = true;
-        changed.signalAll();
+        wakeSoon();
       } finally {
         lock.unlock();
       }

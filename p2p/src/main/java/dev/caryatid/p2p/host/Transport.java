@@ -30,6 +30,7 @@ import io.netty.handler.codec.quic.QuicSslContext;
 import io.netty.util.concurrent.DefaultThreadFactory;
 import java.net.InetSocketAddress;
 import java.net.PortUnreachableException;
+import java.nio.channels.spi.SelectorProvider;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.function.Supplier;
 
@@ -50,6 +51,7 @@ final class Transport {
   private static final int PAYLOAD_BYTES = 1232;
 
   final EventLoop loop;
+  final Wakeups wakeups;
 
   private final EventLoopGroup group;
   private final ChannelGroup sockets;
@@ -65,8 +67,12 @@ final class Transport {
     client = tls.client(certificate);
     group =
         new MultiThreadIoEventLoopGroup(
-            1, new DefaultThreadFactory("caryatid-p2p", true), NioIoHandler.newFactory());
+            1,
+            new DefaultThreadFactory("caryatid-p2p", true),
+            NioIoHandler.newFactory(
+                SelectorProvider.provider(), () -> new Polling(System::nanoTime)));
     loop = group.next();
+    wakeups = new Wakeups(this::execute);
     sockets = new DefaultChannelGroup(loop, true);
   }
 
