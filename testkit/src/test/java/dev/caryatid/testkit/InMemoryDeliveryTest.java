@@ -172,6 +172,22 @@ class InMemoryDeliveryTest extends Rules {
   }
 
   @Test
+  void aProcessRefusesARequestPastItsLimitOfOutstandingOnes() {
+    int limit = 65_536;
+    net.busKeys("max-in-flight = 1");
+    Gate gate = net.gate();
+    MessageBus bus = net.sender();
+    bus.handle("t", Integer.class, queueOf(limit), (t, n) -> gate.pass(n));
+    List<CompletableFuture<Integer>> replies = requestNumbers(bus, "t", limit);
+    assertThatThrownBy(() -> bus.request("t", limit, Integer.class))
+        .isInstanceOf(OverloadedException.class)
+        .hasMessageContaining("65536 requests outstanding");
+    gate.open();
+    assertThat(replies).map(Waits::result).isEqualTo(numbers(limit));
+    assertThat(bus.request("t", limit, Integer.class)).isEqualTo(limit);
+  }
+
+  @Test
   void aLongWaitIsLoggedWithWhoWaitsOnWhom() {
     Gate gate = net.gate();
     try (var warnings = new Warnings()) {
