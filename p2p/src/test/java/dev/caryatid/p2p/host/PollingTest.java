@@ -16,9 +16,11 @@ class PollingTest {
 
   @Test
   void aLoopWhoseWorkIsRareSleepsAtOnce() throws Exception {
-    for (int n = 0; n < 3; n++) {
-      assertThat(turn(1000, 0, true)).isZero();
-      assertThat(turn(1, 0, false)).isEqualTo(SELECT);
+    for (int gap : new int[] {1000, 500, 100}) {
+      for (int n = 0; n < 100; n++) {
+        assertThat(turn(gap, 0, true)).isZero();
+        assertThat(turn(1, 0, false)).isEqualTo(SELECT);
+      }
     }
   }
 
