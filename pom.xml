@@ -4,7 +4,7 @@
 
   <groupId>dev.caryatid</groupId>
   <artifactId>caryatid-parent</artifactId>
-  <version>0.1.0</version>
+  <version>0.2.0</version>
   <packaging>pom</packaging>
   <name>Caryatid for Java</name>
   <description>Small modules that publish, subscribe, request and answer on topics</description>

@@ -5,7 +5,7 @@
   <!-- It has no parent, whose versions of other libraries would be imported with it. -->
   <groupId>dev.caryatid</groupId>
   <artifactId>caryatid-bom</artifactId>
-  <version>0.1.0</version>
+  <version>0.2.0</version>
   <packaging>pom</packaging>
   <description>One version for all of Caryatid's artifacts</description>
 
