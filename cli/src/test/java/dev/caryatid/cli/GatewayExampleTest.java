@@ -17,6 +17,7 @@ import java.util.function.Function;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
@@ -44,6 +45,7 @@ class GatewayExampleTest {
   }
 
   @Test
+  @Tag("broker")
   void workerProcessesShareRequestsOverRabbitMqAndTheSurvivorGoesOn() throws Exception {
     Program first = worker("first");
     Program second = worker("second");
@@ -61,6 +63,7 @@ class GatewayExampleTest {
   }
 
   @Test
+  @Tag("long")
   void theSameModulesRunOverAMeshAndCommandsWorkOnTheFirstTry() throws Exception {
     int port = Programs.freePort();
     Program gateway =

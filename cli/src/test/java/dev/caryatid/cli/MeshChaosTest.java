@@ -16,11 +16,13 @@ import java.util.Map;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.api.io.TempDir;
 
 /** A plain node and four members, each a process that publishes to all and asks all. */
+@Tag("long")
 class MeshChaosTest {
   @RegisterExtension final Programs programs = new Programs();
   @TempDir Path folder;

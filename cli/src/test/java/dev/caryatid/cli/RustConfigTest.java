@@ -6,11 +6,13 @@ import dev.caryatid.fixtures.Program;
 import dev.caryatid.fixtures.Programs;
 import dev.caryatid.fixtures.RabbitNode;
 import java.nio.file.Path;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.api.io.TempDir;
 
 /** Runs the tables, keys and values of the example config of the caryatid_process crate. */
+@Tag("broker")
 class RustConfigTest {
   private static final String CONFIG =
       """

@@ -16,6 +16,7 @@ import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import java.util.function.IntConsumer;
 import java.util.stream.IntStream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -119,6 +120,7 @@ class DhtNetworkTest {
 
   @Test
   @Timeout(600)
+  @Tag("long")
   void fiftyNodesKeepAThousandRecordsThroughAMassKillAndAWholeTurnover() throws Exception {
     List<Node> all = network(50);
     forEachRecord(n -> all.get(n % 50).dht().putRecord("t", "key" + n, bytes("value" + n)));

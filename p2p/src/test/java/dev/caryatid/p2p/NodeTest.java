@@ -11,6 +11,7 @@ import java.nio.file.Path;
 import java.nio.file.attribute.PosixFilePermissions;
 import java.time.Duration;
 import java.util.List;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -22,6 +23,7 @@ class NodeTest {
   @TempDir Path folder;
 
   @Test
+  @Tag("long")
   void peersAreDiscoveredKeptPastTheIdleTimeoutAndLost() {
     Node first = nodes.alone();
     Arrivals<PeerEvent> events = first.peerEvents();

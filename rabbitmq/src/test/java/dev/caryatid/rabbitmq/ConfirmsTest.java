@@ -17,11 +17,13 @@ import dev.caryatid.sdk.MessageBus;
 import dev.caryatid.sdk.OverloadedException;
 import java.util.List;
 import java.util.Map;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
 @Timeout(180)
+@Tag("broker")
 class ConfirmsTest {
   private static final Map<String, Object> HOLDS_ONE =
       Map.of("x-max-length", 1, "x-overflow", "reject-publish");

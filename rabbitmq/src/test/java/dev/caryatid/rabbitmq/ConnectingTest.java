@@ -14,6 +14,7 @@ import dev.caryatid.process.ProcessException;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -22,6 +23,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 
 /** A start that must fail at once is given an hour to connect, which is more than its test has. */
 @Timeout(120)
+@Tag("broker")
 class ConnectingTest {
   private static final String AN_HOUR = "connect-timeout = '1h'";
 

@@ -20,6 +20,7 @@ import java.util.BitSet;
 import java.util.List;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -27,6 +28,7 @@ import org.junit.jupiter.api.io.TempDir;
 
 /** The durable guarantee under every fault at once, with two consumers in JVMs of their own. */
 @Timeout(600)
+@Tag("broker")
 class DurableRunTest {
   private static final int TOTAL = 100_000;
   private static final int ROUND = 10_000;

@@ -3,7 +3,9 @@ package dev.caryatid.rabbitmq;
 import dev.caryatid.fixtures.RabbitNode;
 import dev.caryatid.testkit.BusContract;
 import java.util.OptionalLong;
+import org.junit.jupiter.api.Tag;
 
+@Tag("broker")
 class RabbitMqContractTest extends BusContract {
   @Override
   protected String config(String network, String busKeys) {

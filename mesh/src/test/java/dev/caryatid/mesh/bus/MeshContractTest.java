@@ -3,8 +3,10 @@ package dev.caryatid.mesh.bus;
 import dev.caryatid.p2p.Node;
 import dev.caryatid.testkit.BusContract;
 import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.Tag;
 
 /** All networks share one plain node to join through; their exchanges keep them apart. */
+@Tag("long")
 class MeshContractTest extends BusContract {
   private final Node bootstrap = Node.builder().start();
 

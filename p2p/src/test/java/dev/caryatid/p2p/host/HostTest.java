@@ -18,6 +18,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.Semaphore;
 import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 
@@ -136,6 +137,7 @@ class HostTest {
 
   @Test
   @Timeout(600)
+  @Tag("long")
   void tenThousandConnectionsAndFailedDialsLeaveNothingBehind() {
     Host server = host();
     Host client = host();

@@ -7,6 +7,7 @@ import java.util.List;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.jetbrains.lincheck.Lincheck;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
@@ -20,6 +21,7 @@ class WakingQueueLincheckTest {
 
   @ParameterizedTest
   @ValueSource(ints = {2, 16})
+  @Tag("long")
   void aSleepingConsumerIsWokenExactlyOnceForNewElements(int limit) {
     Lincheck.runConcurrentTest(
         INTERLEAVINGS,
@@ -41,6 +43,7 @@ class WakingQueueLincheckTest {
 
   @ParameterizedTest
   @ValueSource(ints = {2, 16})
+  @Tag("long")
   void aWaitingProducerGetsInOrIsWoken(int limit) {
     Lincheck.runConcurrentTest(
         INTERLEAVINGS,
@@ -59,6 +62,7 @@ class WakingQueueLincheckTest {
 
   @ParameterizedTest
   @ValueSource(ints = {2, 16})
+  @Tag("long")
   void theLastPlaceGoesToOneProducer(int limit) {
     Lincheck.runConcurrentTest(
         INTERLEAVINGS,
@@ -75,6 +79,7 @@ class WakingQueueLincheckTest {
 
   @ParameterizedTest
   @ValueSource(ints = {7, 8, 9})
+  @Tag("long")
   void orderSurvivesTheArraysGrowth(int before) {
     Lincheck.runConcurrentTest(
         INTERLEAVINGS / 3,
