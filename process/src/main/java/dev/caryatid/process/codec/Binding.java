@@ -30,6 +30,15 @@ final class Binding {
     return out.toByteArray();
   }
 
+  /** The mapper caches what it builds for a typed writer. */
+  static void prepareWriter(Class<?> type) {
+    MAPPER.writerFor(type);
+  }
+
+  static void prepareReader(Class<?> type) {
+    MAPPER.readerFor(type);
+  }
+
   static JsonParser parser(byte[] cbor) {
     return MAPPER.createParser(cbor);
   }

@@ -28,6 +28,23 @@ public final class Codec {
     this.maxMessageSize = maxMessageSize;
   }
 
+  /**
+   * Builds and caches the reader and writer of a type and of the types in it, so that its first
+   * message does not wait for them. Never throws: if the type has no wire form, its messages fail
+   * with the reason.
+   */
+  public void prepare(Class<?> type) {
+    WarmUp.prepare(type);
+  }
+
+  /**
+   * Loads Jackson and converts sample messages, REST requests and responses among them. The first
+   * call takes about a second of CPU time, which the first real message would otherwise wait for.
+   */
+  public void warmUp() {
+    WarmUp.convertSamples(dialect);
+  }
+
   /** Returns a message as CBOR, unless a receiver with the same limits would refuse it. */
   public byte[] encode(Object message) {
     byte[] cbor = Binding.write(message, dialect, maxMessageSize, "max-message-size");
