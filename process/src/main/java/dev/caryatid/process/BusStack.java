@@ -17,6 +17,7 @@ import org.jspecify.annotations.Nullable;
 /** The layers between a process's modules and its buses. */
 final class BusStack {
   final StartGate gate = new StartGate();
+  final Codec codec;
   final RoutingBus routing;
   final Deliveries deliveries;
   final CorrelationBus correlation;
@@ -25,7 +26,7 @@ final class BusStack {
 
   BusStack(ProcessConfig config, ClassLoader loader) {
     this.config = config;
-    var codec = new Codec(config.dialect(), config.maxMessageSize());
+    codec = new Codec(config.dialect(), config.maxMessageSize());
     routing = new RoutingBus(config, codec);
     deliveries = new Deliveries(codec, loader, config.deadLetterTopic(), this::sendDeadLetter);
     correlation = new CorrelationBus(routing, deliveries, config.dialect(), gate::holdDuringInit);

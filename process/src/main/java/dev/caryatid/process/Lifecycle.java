@@ -3,9 +3,11 @@ package dev.caryatid.process;
 import dev.caryatid.process.config.ProcessConfig;
 import dev.caryatid.process.config.ProcessConfig.ModuleEntry;
 import dev.caryatid.process.routing.Link;
+import dev.caryatid.process.scheduling.Carriers;
 import dev.caryatid.process.spi.Bus;
 import dev.caryatid.process.spi.Reporter;
 import dev.caryatid.process.spi.ServiceProvider;
+import dev.caryatid.process.supervision.Supervisor;
 import dev.caryatid.process.watch.Watch;
 import dev.caryatid.sdk.CaryatidModule;
 import dev.caryatid.sdk.ConfigException;
@@ -23,13 +25,20 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** One run of a process. It starts on the caller's thread, and stops on a thread of its own. */
+/**
+ * One run of a process. It starts on the caller's thread, and stops on a thread of its own. A stop
+ * that comes during the start interrupts the starter and waits for it; the monitor makes sure that
+ * the interrupt cannot land after the start has ended.
+ */
 final class Lifecycle {
   /** Rust publishes its message enum's default, which by convention is this. */
   @Variant(value = "None", shape = Variant.Shape.NEWTYPE)
   private record Started() {}
 
   static final Logger log = LoggerFactory.getLogger("caryatid");
+
+  /** The module that stands for the program around the process. */
+  static final String MAIN = "main";
 
   /** How long held messages get to themselves before tasks start and ports open. */
   private static final long RELEASE_HEAD_START_MILLIS = 1000;
@@ -59,7 +68,7 @@ final class Lifecycle {
     this.shutdown = new Shutdown(stack, tasks, config.shutdownTimeout(), this::report);
     this.watch = new ProcessWatch(stack, tasks);
     services.add(Watch.class, watch);
-    this.main = newContext("main");
+    this.main = newContext(MAIN);
   }
 
   /** Returns true when ready, or false if a stop came first. A failure closes all and throws. */
@@ -67,11 +76,18 @@ final class Lifecycle {
     synchronized (this) {
       starter = Thread.currentThread();
     }
+    Carriers.acquire();
     RuntimeException failure = null;
     try {
+      Thread warmUp = warmUpCodec();
       openServicesAndBuses();
       step("module main failed to initialise", () -> first.init(main, config.root()));
-      goLive(Stream.concat(Stream.of(main), config.modules().stream().map(this::init)).toList());
+      List<ModuleContext> modules =
+          Stream.concat(Stream.of(main), config.modules().stream().map(this::init)).toList();
+      if (warmUp != null) {
+        step("the start failed", warmUp::join);
+      }
+      goLive(modules);
       watch.started = true;
     } catch (ProcessException | ConfigException | CancellationException e) {
       failure = e;
@@ -94,6 +110,16 @@ final class Lifecycle {
       throw failure;
     }
     return true;
+  }
+
+  /** Beside the rest of the start, and only if messages will cross a wire. */
+  private @Nullable Thread warmUpCodec() {
+    if (config.isClient() || stack.routing.links().stream().noneMatch(Link::isRemote)) {
+      return null;
+    }
+    Thread thread = stack.deliveries.threads.create(MAIN, "codec warm-up", stack.codec::warmUp);
+    thread.start();
+    return thread;
   }
 
   private void openServicesAndBuses() {
@@ -160,7 +186,7 @@ final class Lifecycle {
         () -> {
           Runnable release =
               () -> stack.gate.release(e -> fail(ProcessException.of("a held message failed", e)));
-          stack.deliveries.newThread("start", release).start();
+          stack.deliveries.threads.create(MAIN, "start", release).start();
           stack.gate.awaitOpen(RELEASE_HEAD_START_MILLIS);
           tasks.start();
         });
@@ -191,8 +217,8 @@ final class Lifecycle {
   }
 
   private void report(ProcessException problem) {
-    log.error("{}", problem.getMessage(), problem.getCause());
     problems.add(problem);
+    Supervisor.attempt("the log", () -> log.error("{}", problem.getMessage(), problem.getCause()));
   }
 
   /** Begins the stop, unless it has begun, and returns at once. */
@@ -213,16 +239,17 @@ final class Lifecycle {
         report(new ProcessException("the start did not end when it was interrupted", null));
       }
       shutdown.run();
-    } catch (InterruptedException | RuntimeException failure) {
+    } catch (Throwable failure) {
       report(ProcessException.of("the stop failed", failure));
     } finally {
+      Carriers.release();
       stopped.countDown();
     }
   }
 
   /** Returns whether the stop would wait for the calling thread, which so must not wait for it. */
   synchronized boolean isOwnThread() {
-    return stack.deliveries.ownsCurrentThread() || Thread.currentThread().equals(starter);
+    return stack.deliveries.threads.ownsCurrentThread() || Thread.currentThread().equals(starter);
   }
 
   /** Waits for the stop to end. An interrupt begins the stop, and is kept for the caller. */

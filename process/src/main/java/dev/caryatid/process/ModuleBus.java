@@ -2,6 +2,7 @@ package dev.caryatid.process;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.caryatid.process.codec.Codec;
 import dev.caryatid.process.config.ProcessConfig.BusEntry;
 import dev.caryatid.process.correlation.CorrelationBus;
 import dev.caryatid.process.delivery.Deliveries;
@@ -43,10 +44,11 @@ final class ModuleBus implements MessageBus {
   /** Each open receiver, and the buses that it listens on. */
   final Map<Receiver, List<Link>> receivers = new ConcurrentHashMap<>();
 
-  final Sending sending;
+  final InstrumentedSender sender;
 
   private final String module;
   private final Patience endless;
+  private final Codec codec;
   private final StartGate gate;
   private final RoutingBus routing;
   private final CorrelationBus correlation;
@@ -58,12 +60,13 @@ final class ModuleBus implements MessageBus {
   ModuleBus(String module, BusStack stack) {
     this.module = module;
     this.endless = Patience.endless("module " + module);
+    this.codec = stack.codec;
     this.gate = stack.gate;
     this.routing = stack.routing;
     this.correlation = stack.correlation;
     this.deliveries = stack.deliveries;
     this.instruments = deliveries.instruments;
-    this.sending = new Sending(module, stack);
+    this.sender = new InstrumentedSender(module, stack);
   }
 
   @Override
@@ -88,7 +91,7 @@ final class ModuleBus implements MessageBus {
 
   private void send(Envelope envelope, Patience patience) {
     if (instruments.areOn()) {
-      sending.publish(envelope, patience);
+      sender.publish(envelope, patience);
     } else {
       routing.publish(envelope, patience);
     }
@@ -112,7 +115,7 @@ final class ModuleBus implements MessageBus {
   @Override
   public <T> Subscription subscribe(
       String pattern, Class<T> type, BusOptions options, Subscriber<? super T> subscriber) {
-    List<Link> links = routing.linksFor(pattern, true);
+    List<Link> links = prepare(pattern, type, true);
     return feed(
         new SubscriberLoop<>(
             deliveries,
@@ -127,7 +130,7 @@ final class ModuleBus implements MessageBus {
 
   @Override
   public <T> Inbox<T> inbox(String pattern, Class<T> type, BusOptions options) {
-    List<Link> links = routing.linksFor(pattern, true);
+    List<Link> links = prepare(pattern, type, true);
     return feed(
         new PulledInbox<>(
             deliveries, module, pattern, queueSize(options, links), options, requireNonNull(type)),
@@ -137,7 +140,7 @@ final class ModuleBus implements MessageBus {
   @Override
   public <T> Subscription handle(
       String pattern, Class<T> type, BusOptions options, Handler<? super T> handler) {
-    List<Link> links = routing.linksFor(pattern, false);
+    List<Link> links = prepare(pattern, type, false);
     var limits =
         new WorkerPool.Limits(
             largest(links, BusEntry::workers),
@@ -147,6 +150,15 @@ final class ModuleBus implements MessageBus {
         new WorkerPool<>(
             deliveries, module, pattern, limits, requireNonNull(type), requireNonNull(handler));
     return attach(pool, links, () -> routing.handle(pool, links));
+  }
+
+  /** Returns a receiver's buses, having built now what its first message from a wire will need. */
+  private List<Link> prepare(String pattern, Class<?> type, boolean watching) {
+    List<Link> links = routing.linksFor(pattern, watching);
+    if (links.stream().anyMatch(Link::isRemote)) {
+      codec.prepare(requireNonNull(type));
+    }
+    return links;
   }
 
   private <M extends Mailbox> M feed(M mailbox, List<Link> links) {
@@ -190,7 +202,7 @@ final class ModuleBus implements MessageBus {
   public <R> R request(String topic, Object message, Class<R> replyType, BusOptions options) {
     requireNonNull(message);
     return instruments.areOn()
-        ? sending.request(topic, message, replyType, options)
+        ? sender.request(topic, message, replyType, options)
         : correlation.request(topic, message, replyType, options, null);
   }
 
@@ -199,8 +211,8 @@ final class ModuleBus implements MessageBus {
       String topic, Object message, Class<R> replyType, BusOptions options) {
     requireNonNull(message);
     return instruments.areOn()
-        ? sending.requestAsync(topic, message, replyType, options)
-        : correlation.requestAsync(topic, message, replyType, options, null);
+        ? sender.requestAsync(topic, message, replyType, options)
+        : correlation.requestAsync(module, topic, message, replyType, options, null);
   }
 
   @Override

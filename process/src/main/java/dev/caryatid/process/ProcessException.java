@@ -1,5 +1,6 @@
 package dev.caryatid.process;
 
+import dev.caryatid.process.supervision.Failures;
 import org.jspecify.annotations.Nullable;
 
 /** A process could not start, failed while it ran, or abandoned work when it stopped. */
@@ -12,8 +13,9 @@ public final class ProcessException extends RuntimeException {
 
   /** Returns "{@code what}: cause", where the cause is given by its message if it has one. */
   static ProcessException of(String what, Throwable cause) {
-    String message = cause.getMessage();
+    String message = Failures.message(cause);
     boolean plain = message != null && cause instanceof Exception;
-    return new ProcessException(what + ": " + (plain ? message : cause.toString()), cause);
+    return new ProcessException(
+        what + ": " + (plain ? message : Failures.describe(cause)), Failures.printable(cause));
   }
 }

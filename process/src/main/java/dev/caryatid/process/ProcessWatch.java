@@ -7,6 +7,7 @@ import dev.caryatid.process.routing.Link;
 import dev.caryatid.process.spi.Reporter;
 import dev.caryatid.process.topic.TopicTrie;
 import dev.caryatid.process.topic.Topics;
+import dev.caryatid.process.watch.Carrier;
 import dev.caryatid.process.watch.Observer;
 import dev.caryatid.process.watch.Snapshot;
 import dev.caryatid.process.watch.Tracer;
@@ -49,6 +50,11 @@ final class ProcessWatch implements Watch {
   }
 
   @Override
+  public List<Carrier> carriers() {
+    return stack.deliveries.threads.carriers();
+  }
+
+  @Override
   public List<String> obstacles() {
     List<String> obstacles = new ArrayList<>();
     if (stack.deliveries.isStopping()) {
@@ -88,7 +94,7 @@ final class ProcessWatch implements Watch {
     List<Snapshot.Flow> flows = new ArrayList<>();
     all.forEach(
         (module, bus) ->
-            bus.sending.counts.forEach(
+            bus.sender.counts.forEach(
                 (key, count) -> {
                   List<Integer> matching = matching(key, patterns, receivers);
                   flows.add(
@@ -119,7 +125,9 @@ final class ProcessWatch implements Watch {
   }
 
   private static List<Integer> matching(
-      Sending.Key key, TopicTrie<List<Integer>> patterns, List<Snapshot.Receiver> receivers) {
+      InstrumentedSender.Key key,
+      TopicTrie<List<Integer>> patterns,
+      List<Snapshot.Receiver> receivers) {
     if (key.topic() == null) {
       return List.of();
     }

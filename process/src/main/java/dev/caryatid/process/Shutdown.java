@@ -16,6 +16,7 @@ final class Shutdown {
   /** Every closing step gets at least this long, even once the timeout has passed. */
   private static final Duration GRACE = Duration.ofSeconds(2);
 
+  /** Activities give no signal when they become idle, as that would cost every message. */
   private static final Duration POLL = Duration.ofMillis(1);
 
   private final BusStack stack;
@@ -148,7 +149,8 @@ final class Shutdown {
 
     Closing(String name, Task step) {
       this.name = name;
-      this.thread = stack.deliveries.newThread("closing " + name, () -> run(step));
+      this.thread =
+          stack.deliveries.threads.create(Lifecycle.MAIN, "closing " + name, () -> run(step));
       thread.start();
     }
 

@@ -14,10 +14,15 @@ import org.jspecify.annotations.Nullable;
  * Holds what is published while modules are initialised, so that modules listed later get it too.
  *
  * <p>Releasing it may have to wait for an inbox that only a task will read, so tasks can start
- * before the release is over. What they publish then joins the line, which keeps every order.
+ * before the release is over. What they publish then joins the line, which keeps every order. The
+ * monitor guards the line, and nothing is sent under it. {@code open} is raised under it once the
+ * line is empty, and is all that a later publish reads.
  */
 final class StartGate implements Activity {
+  /** Bounds what an {@code init} that publishes in a loop can hold. */
   private static final int LIMIT = 65_536;
+
+  /** A release that has not ended by then waits on an inbox that nobody reads. */
   private static final long MAX_WAIT_SECONDS = 30;
 
   private final Deque<Runnable> held = new ArrayDeque<>();
@@ -56,11 +61,11 @@ final class StartGate implements Activity {
   }
 
   /** Sends everything held, in order, and opens. */
-  void release(Consumer<BusException> onFailure) {
+  void release(Consumer<Throwable> onFailure) {
     for (Runnable next = next(); next != null; next = next()) {
       try {
         next.run();
-      } catch (BusException failure) {
+      } catch (Throwable failure) {
         onFailure.accept(failure);
       }
     }

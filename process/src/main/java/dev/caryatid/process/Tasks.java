@@ -2,6 +2,7 @@ package dev.caryatid.process;
 
 import dev.caryatid.process.delivery.Activity;
 import dev.caryatid.process.delivery.Deliveries;
+import dev.caryatid.process.supervision.Failures;
 import dev.caryatid.sdk.Context.Task;
 import java.io.InterruptedIOException;
 import java.net.SocketException;
@@ -12,8 +13,9 @@ import java.util.Map;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
 
-/** The tasks of a process's modules. */
+/** The tasks of a process's modules. The monitor guards all state, and no task runs under it. */
 final class Tasks implements Activity {
+  /** A chain of causes may be a loop. */
   private static final int MAX_CAUSES = 20;
 
   private final Deliveries deliveries;
@@ -34,7 +36,7 @@ final class Tasks implements Activity {
     if (stopped) {
       return;
     }
-    Thread thread = deliveries.newThread(module + " task", () -> run(module, task));
+    Thread thread = deliveries.threads.create(module, module + " task", () -> run(module, task));
     threads.put(thread, module);
     if (started) {
       thread.start();
@@ -59,7 +61,7 @@ final class Tasks implements Activity {
     try {
       task.run();
     } catch (Throwable failure) {
-      if (!deliveries.isStopping() || !isInterrupt(failure)) {
+      if (!deliveries.isStopping() || !isInterrupt(Failures.printable(failure))) {
         onFailure.accept(ProcessException.of("a task of module " + module + " failed", failure));
       }
     } finally {

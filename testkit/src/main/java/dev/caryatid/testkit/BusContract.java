@@ -88,6 +88,15 @@ public abstract class BusContract {
   final class Isolation extends IsolationRules {}
 
   @Nested
+  final class Computing extends ComputingRules {}
+
+  @Nested
+  final class Supervision extends SupervisionRules {}
+
+  @Nested
+  final class Races extends RaceRules {}
+
+  @Nested
   final class Requests extends RequestRules {}
 
   @Nested

@@ -18,6 +18,15 @@ final class Gate {
     return value;
   }
 
+  /** Does the same without ever blocking, as a long computation would. */
+  <T> T compute(T value) {
+    arrivals.incrementAndGet();
+    while (opened.getCount() > 0) {
+      Thread.onSpinWait();
+    }
+    return value;
+  }
+
   void awaitArrivals(int count) {
     eventually(() -> assertThat(arrivals).as("arrivals").hasValueGreaterThanOrEqualTo(count));
   }

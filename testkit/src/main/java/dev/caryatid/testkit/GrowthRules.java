@@ -13,6 +13,7 @@ import java.lang.management.ManagementFactory;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.IntConsumer;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
@@ -33,6 +34,8 @@ abstract class GrowthRules extends Rules {
       Pattern.compile("^ *\\d+: +(\\d+) +\\d+ +(\\S+)", Pattern.MULTILINE);
   private static final String ANY_CLASS = "";
   private static final String OUR_CLASSES = "dev.caryatid.";
+
+  record Marked(int number) {}
 
   @Check(dialects = true)
   void answeredRequestsOnDistinctTopicsLeaveNothingBehind(Network net) {
@@ -96,6 +99,28 @@ abstract class GrowthRules extends Rules {
         });
   }
 
+  @Check
+  void idleReceiversHoldNoMessage(Network net) {
+    MessageBus sender = net.sender();
+    MessageBus receiver = net.receiver();
+    var heard = new AtomicInteger();
+    receiver.handle("ask", Marked.class, (topic, request) -> new Marked(request.number + 1));
+    receiver.subscribe("t", Marked.class, (topic, message) -> heard.incrementAndGet());
+    Inbox<Integer> misfit = receiver.inbox("t", Integer.class);
+    Background reader = net.background(misfit::read);
+    net.background(
+            () -> {
+              sender.publish("t", new Marked(0));
+              assertThat(sender.request("ask", new Marked(1), Marked.class).number).isEqualTo(2);
+              assertThat(sender.requestAsync("ask", new Marked(3), Marked.class).get().number)
+                  .isEqualTo(4);
+            })
+        .awaitSuccess();
+    eventually(() -> assertThat(heard.get() + misfit.failed()).isEqualTo(2));
+    reader.awaitStill();
+    eventually(() -> assertThat(count(Marked.class.getName())).as("live messages").isZero());
+  }
+
   private static void assertLevelsOff(
       Network net, String classPrefix, int perRound, IntConsumer operation) {
     operation.accept(0);
@@ -118,8 +143,14 @@ abstract class GrowthRules extends Rules {
                 .isLessThanOrEqualTo(outside + OUTSIDE_SLACK));
   }
 
-  /** Collects garbage, then counts the objects whose class name has the prefix. */
   private static long liveObjects(String classPrefix) {
+    long count = count(classPrefix);
+    assertThat(count).as("objects in the class histogram").isPositive();
+    return count;
+  }
+
+  /** Collects garbage, then counts the objects whose class name has the prefix. */
+  private static long count(String classPrefix) {
     try {
       Object histogram =
           ManagementFactory.getPlatformMBeanServer()
@@ -128,15 +159,12 @@ abstract class GrowthRules extends Rules {
                   "gcClassHistogram",
                   new Object[] {new String[0]},
                   new String[] {String[].class.getName()});
-      long count =
-          HISTOGRAM_ROW
-              .matcher(histogram.toString())
-              .results()
-              .filter(row -> row.group(2).startsWith(classPrefix))
-              .mapToLong(row -> Long.parseLong(row.group(1)))
-              .sum();
-      assertThat(count).as("objects in the class histogram").isPositive();
-      return count;
+      return HISTOGRAM_ROW
+          .matcher(histogram.toString())
+          .results()
+          .filter(row -> row.group(2).startsWith(classPrefix))
+          .mapToLong(row -> Long.parseLong(row.group(1)))
+          .sum();
     } catch (JMException e) {
       throw new AssertionError("this JVM cannot count its live objects", e);
     }

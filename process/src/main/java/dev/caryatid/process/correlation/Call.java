@@ -7,6 +7,8 @@ import dev.caryatid.process.routing.Link;
 import dev.caryatid.process.routing.Route;
 import dev.caryatid.process.spi.OutgoingRequest;
 import dev.caryatid.process.spi.TraceContext;
+import dev.caryatid.process.supervision.Failures;
+import dev.caryatid.process.supervision.Supervisor;
 import dev.caryatid.sdk.BusException;
 import dev.caryatid.sdk.NoHandlerException;
 import dev.caryatid.sdk.RequestTimeoutException;
@@ -15,7 +17,13 @@ import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 
-/** One request, from its sending to its single outcome. It tries its route's buses in turn. */
+/**
+ * One request, from its sending to its single outcome. It tries its route's buses in turn.
+ *
+ * <p>The handler, a bus, the timer and the caller race to set the outcome, and only the winner of
+ * that compare-and-set ends the call. A bus sets its {@code onEnd} action and then reads the
+ * outcome, the winner does the reverse, and whichever of them takes the action out runs it.
+ */
 abstract class Call implements OutgoingRequest, Awaited {
   /** An outcome that is no reply. A reply may be any object, so failures are wrapped. */
   record Failure(BusException exception) {}
@@ -68,6 +76,12 @@ abstract class Call implements OutgoingRequest, Awaited {
       link.bus().request(this);
     } catch (BusException failure) {
       fail(failure);
+    } catch (Throwable failure) {
+      fail(
+          new BusException(
+              "the request on %s could not be sent: %s"
+                  .formatted(quote(topic), Failures.describe(failure)),
+              Failures.printable(failure)));
     }
   }
 
@@ -120,7 +134,7 @@ abstract class Call implements OutgoingRequest, Awaited {
   private void leaveBus() {
     Runnable action = onEnd.get() == null ? null : onEnd.getAndSet(null);
     if (action != null) {
-      action.run();
+      Supervisor.attempt("a bus", action);
     }
   }
 

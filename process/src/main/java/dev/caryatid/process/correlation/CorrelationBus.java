@@ -81,13 +81,14 @@ public final class CorrelationBus {
 
   /** Makes a request without blocking. */
   public <R> CompletableFuture<R> requestAsync(
+      String module,
       String topic,
       Object body,
       Class<R> replyType,
       BusOptions options,
       @Nullable TraceContext trace) {
     try {
-      var call = new AsyncCall<>(route(topic), topic, body, options, replyType);
+      var call = new AsyncCall<>(module, route(topic), topic, body, options, replyType);
       call.trace = trace;
       pending.add(call);
       call.send();
@@ -155,11 +156,19 @@ public final class CorrelationBus {
 
   private final class AsyncCall<R> extends Call {
     private final CompletableFuture<R> future = new CompletableFuture<>();
+    private final String module;
     private final Class<R> replyType;
     private final Thread caller = Thread.currentThread();
 
-    AsyncCall(Route route, String topic, Object body, BusOptions options, Class<R> replyType) {
+    AsyncCall(
+        String module,
+        Route route,
+        String topic,
+        Object body,
+        BusOptions options,
+        Class<R> replyType) {
       super(CorrelationBus.this, route, topic, body, timeout(route, options));
+      this.module = module;
       this.replyType = replyType;
     }
 
@@ -171,17 +180,21 @@ public final class CorrelationBus {
     /** Dependent stages are users' code, which must not run on the timer's or a bus's thread. */
     @Override
     void ended(Object outcome) {
-      if (deliveries.ownsCurrentThread() || caller.equals(Thread.currentThread())) {
+      if (deliveries.threads.ownsCurrentThread() || caller.equals(Thread.currentThread())) {
         complete(outcome);
       } else {
-        deliveries.newThread("reply", () -> complete(outcome)).start();
+        try {
+          deliveries.threads.create(module, "reply", () -> complete(outcome)).start();
+        } catch (Throwable noThread) {
+          complete(outcome);
+        }
       }
     }
 
     private void complete(Object outcome) {
       try {
         future.complete(read(topic(), outcome, replyType));
-      } catch (RuntimeException | Error failure) {
+      } catch (Throwable failure) {
         future.completeExceptionally(failure);
       } finally {
         pending.remove(this);

@@ -3,6 +3,7 @@ package dev.caryatid.process.correlation;
 import static dev.caryatid.process.topic.Topics.quote;
 
 import dev.caryatid.process.delivery.Activity;
+import dev.caryatid.process.supervision.Supervisor;
 import dev.caryatid.sdk.BusException;
 import dev.caryatid.sdk.OverloadedException;
 import java.util.Set;
@@ -15,17 +16,27 @@ import java.util.concurrent.locks.LockSupport;
  * The requests that await an answer, and their timeouts. A timer for each would cost more than an
  * in-memory request does, so one thread looks them over every 10 ms, and sleeps while there are
  * none. It is a platform thread, so that busy modules cannot delay it.
+ *
+ * <p>The timer raises {@code timerAsleep} and then looks at the set; a caller adds to the set and
+ * then looks at the flag. {@code closed} is paired with the set in the same way.
  */
 final class PendingCalls implements Activity {
+  /** Bounds the memory that callers hold, and keeps one look over the set near a millisecond. */
   private static final int LIMIT = 65_536;
+
+  /** How late a timeout may be. */
   private static final long TICK = TimeUnit.MILLISECONDS.toNanos(10);
 
   private final Set<Call> calls = ConcurrentHashMap.newKeySet();
   private final LongAdder added = new LongAdder();
   private final Thread timer =
-      Thread.ofPlatform().daemon().name("caryatid timeouts").unstarted(this::watch);
+      Thread.ofPlatform()
+          .daemon()
+          .name("caryatid timeouts")
+          .unstarted(() -> Supervisor.loop("the timeout thread", this::round));
   private volatile boolean timerAsleep;
   private volatile boolean closed;
+  private long seen;
 
   void start() {
     timer.start();
@@ -50,20 +61,29 @@ final class PendingCalls implements Activity {
     calls.remove(call);
   }
 
-  private void watch() {
-    long seen = 0;
-    while (!closed) {
-      long now = System.nanoTime();
-      calls.forEach(call -> call.failIfLate(now));
-      long count = added.sum();
-      // Only after a whole quiet tick, or a caller of one request at a time would wake it for each.
-      timerAsleep = count == seen;
-      seen = count;
-      if (timerAsleep && !calls.iterator().hasNext()) {
-        LockSupport.park(this);
+  private boolean round() {
+    failLateCalls();
+    long count = added.sum();
+    // Only after a whole quiet tick, or a caller of one request at a time would wake it for each.
+    timerAsleep = count == seen;
+    seen = count;
+    if (timerAsleep && !closed && !calls.iterator().hasNext()) {
+      LockSupport.park(this);
+    }
+    timerAsleep = false;
+    Thread.interrupted();
+    LockSupport.parkNanos(this, TICK);
+    return !closed;
+  }
+
+  private void failLateCalls() {
+    long now = System.nanoTime();
+    for (Call call : calls) {
+      try {
+        call.failIfLate(now);
+      } catch (Throwable failure) {
+        Supervisor.report("the timeout thread", failure);
       }
-      timerAsleep = false;
-      LockSupport.parkNanos(this, TICK);
     }
   }
 

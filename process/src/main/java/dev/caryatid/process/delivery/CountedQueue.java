@@ -9,7 +9,11 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 
-/** A lock-free queue with an exact limit of any size, which any thread may poll. */
+/**
+ * A lock-free queue with an exact limit of any size, which any thread may poll. A producer first
+ * takes a place in the count, and then adds its element with a compare-and-set, which is the full
+ * fence that {@link WakingQueue} needs.
+ */
 final class CountedQueue<E> extends AbstractQueue<E> {
   private final Queue<E> elements = new ConcurrentLinkedQueue<>();
   private final AtomicInteger count = new AtomicInteger();

@@ -1,6 +1,7 @@
 package dev.caryatid.process.delivery;
 
 import dev.caryatid.process.codec.Codec;
+import dev.caryatid.process.scheduling.ModuleThreads;
 import dev.caryatid.process.spi.Encoded;
 import dev.caryatid.process.spi.Envelope;
 import java.util.Collection;
@@ -15,21 +16,15 @@ import org.slf4j.LoggerFactory;
 public final class Deliveries {
   static final Logger log = LoggerFactory.getLogger("caryatid.bus");
 
-  private final Thread.UncaughtExceptionHandler lastResort =
-      new Thread.UncaughtExceptionHandler() {
-        @Override
-        public void uncaughtException(Thread thread, Throwable failure) {
-          log.error("thread {} died", thread.getName(), failure);
-        }
-      };
-
   private final Set<Activity> activities = ConcurrentHashMap.newKeySet();
   private final Codec codec;
-  private final ClassLoader loader;
   private volatile boolean stopping;
 
   /** Who watches the process. */
   public final Instruments instruments = new Instruments();
+
+  /** Makes the threads of the process. */
+  public final ModuleThreads threads;
 
   final WaitGraph waits = new WaitGraph();
   final DeadLetters deadLetters;
@@ -45,7 +40,7 @@ public final class Deliveries {
       @Nullable String deadLetterTopic,
       BiConsumer<String, Envelope> publish) {
     this.codec = codec;
-    this.loader = loader;
+    this.threads = new ModuleThreads(loader);
     this.deadLetters = new DeadLetters(deadLetterTopic, codec, publish);
   }
 
@@ -55,23 +50,6 @@ public final class Deliveries {
       return codec.decode(encoded.cbor(), type);
     }
     return type.isInstance(body) ? type.cast(body) : codec.convert(body, type);
-  }
-
-  /** Returns an unstarted virtual thread that belongs to the process. */
-  public Thread newThread(String name, Runnable work) {
-    Thread thread =
-        Thread.ofVirtual()
-            .name(name)
-            .inheritInheritableThreadLocals(false)
-            .uncaughtExceptionHandler(lastResort)
-            .unstarted(work);
-    thread.setContextClassLoader(loader);
-    return thread;
-  }
-
-  /** Returns whether the caller runs on a thread from {@link #newThread}. */
-  public boolean ownsCurrentThread() {
-    return lastResort.equals(Thread.currentThread().getUncaughtExceptionHandler());
   }
 
   /** Returns the live, changeable set of what a stop waits for. */

@@ -1,11 +1,15 @@
 package dev.caryatid.process.delivery;
 
+import dev.caryatid.process.spi.Envelope;
 import dev.caryatid.process.spi.Request;
 import dev.caryatid.process.spi.TraceContext;
+import dev.caryatid.process.supervision.Failures;
+import dev.caryatid.process.supervision.Supervisor;
 import dev.caryatid.process.watch.Observer;
 import dev.caryatid.process.watch.Tracer;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** Who watches a process. While nobody does, a message pays for reading one flag. */
@@ -44,7 +48,36 @@ public final class Instruments {
 
   /** Tells the observers of a request that has ended. */
   public void requested(String module, String route, long nanos, boolean failed) {
-    observers.forEach(observer -> observer.requested(module, route, nanos, failed));
+    tell(observer -> observer.requested(module, route, nanos, failed));
+  }
+
+  private void tell(Consumer<Observer> news) {
+    Supervisor.attempt("an observer", () -> observers.forEach(news));
+  }
+
+  /** Ends a span, whatever the failure or the tracer does. */
+  public static void end(Tracer.Span span, @Nullable Throwable failure) {
+    Supervisor.attempt(
+        "the tracer", () -> span.end(failure == null ? null : Failures.printable(failure)));
+  }
+
+  /** Makes the span of a message that was read from an inbox. */
+  void noteRead(Receiver inbox, Envelope envelope) {
+    Supervisor.attempt(
+        inbox,
+        () -> {
+          Tracer current = tracer;
+          if (current != null) {
+            current
+                .begin(
+                    Tracer.Step.RECEIVE,
+                    inbox.module,
+                    inbox.pattern(),
+                    envelope.topic(),
+                    envelope.trace())
+                .end(null);
+          }
+        });
   }
 
   /** Runs a handler, timed and traced. */
@@ -54,7 +87,7 @@ public final class Instruments {
       return trace(Tracer.Step.HANDLE, handler, request.topic(), request.trace(), work);
     } finally {
       long nanos = System.nanoTime() - since;
-      observers.forEach(observer -> observer.handled(handler.module, handler.pattern(), nanos));
+      tell(observer -> observer.handled(handler.module, handler.pattern(), nanos));
     }
   }
 
@@ -75,12 +108,12 @@ public final class Instruments {
     Throwable failure = null;
     try {
       return work.run();
-    } catch (Exception | Error thrown) {
+    } catch (Throwable thrown) {
       failure = thrown;
       throw thrown;
     } finally {
       leave.run();
-      span.end(failure);
+      end(span, failure);
     }
   }
 }

@@ -4,6 +4,7 @@ import dev.caryatid.process.spi.Envelope;
 import dev.caryatid.process.spi.Patience;
 import dev.caryatid.process.spi.Receipt;
 import dev.caryatid.process.spi.Sink;
+import dev.caryatid.process.supervision.Supervisor;
 import dev.caryatid.process.watch.Snapshot;
 import dev.caryatid.sdk.BusOptions;
 import dev.caryatid.sdk.Overflow;
@@ -12,7 +13,15 @@ import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.locks.ReentrantLock;
 import org.jspecify.annotations.Nullable;
 
-/** A subscription's queue as publishers see it. A subclass supplies the consumer. */
+/**
+ * A subscription's queue as publishers see it. A subclass supplies the consumer.
+ *
+ * <p>A mailbox is open, then closed, then retired once its consumer will poll no more. What is left
+ * in it is then given back to its bus or group. A producer adds to the queue and then reads {@code
+ * retired}; the retiring thread sets it and then reads the queue. So one of them sees a message
+ * that raced with the close, and starts a {@link Sweep}. No publisher sweeps by itself, as giving
+ * back may wait for room elsewhere, beyond that publisher's timeout.
+ */
 public abstract sealed class Mailbox extends Receiver implements Sink
     permits SubscriberLoop, PulledInbox {
   final WakingQueue<Envelope> queue;
@@ -22,7 +31,7 @@ public abstract sealed class Mailbox extends Receiver implements Sink
   private final @Nullable String group;
   private final ReentrantLock sweeping = new ReentrantLock();
   private final AtomicLong wakes = new AtomicLong();
-  private final Linger linger = new Linger();
+  private final SpinWait spin = new SpinWait();
   private volatile boolean retired;
 
   Mailbox(Deliveries deliveries, String module, String pattern, int queueSize, BusOptions options) {
@@ -47,27 +56,43 @@ public abstract sealed class Mailbox extends Receiver implements Sink
 
   @Override
   public final boolean offer(Envelope envelope) {
-    if (isClosed()) {
-      giveBack(envelope);
+    if (offerIfOpen(envelope)) {
       return true;
     }
-    if (queue.offer(envelope) || dropToFit(envelope)) {
-      sweepIfRetired();
-      return true;
+    if (!isClosed()) {
+      return false;
     }
-    return false;
+    giveBack(envelope);
+    return true;
+  }
+
+  /** Takes a message and returns true, or returns false because it is full or closed. */
+  public final boolean offerIfOpen(Envelope envelope) {
+    if (isClosed() || !(queue.offer(envelope) || dropToFit(envelope))) {
+      return false;
+    }
+    sweepIfRetired();
+    return true;
   }
 
   @Override
   public final void put(Envelope envelope, Patience patience) {
-    if (offer(envelope) || (queue.hasNoLine() && linger.untilTrue(() -> offer(envelope)))) {
-      return;
-    }
-    if (new Wait(this, envelope, patience).untilPlaced()) {
-      sweepIfRetired();
-    } else {
+    if (!putIfOpen(envelope, patience)) {
       giveBack(envelope);
     }
+  }
+
+  /** Does what {@link #put} does, but returns false, with the message untouched, once closed. */
+  public final boolean putIfOpen(Envelope envelope, Patience patience) {
+    if (offerIfOpen(envelope)
+        || (queue.hasNoLine() && spin.untilTrue(() -> offerIfOpen(envelope)))) {
+      return true;
+    }
+    if (!new Wait(this, envelope, patience).untilPlaced()) {
+      return false;
+    }
+    sweepIfRetired();
+    return true;
   }
 
   private boolean dropToFit(Envelope envelope) {
@@ -93,10 +118,29 @@ public abstract sealed class Mailbox extends Receiver implements Sink
     envelope.done();
   }
 
+  /** Returns the message as the receiver's type, or null once it has been skipped or has failed. */
+  final <T> @Nullable T readOrSettle(Envelope envelope, Class<T> type) {
+    T message;
+    try {
+      message = deliveries.read(envelope.body(), type);
+    } catch (Throwable failure) {
+      fail(envelope, failure);
+      return null;
+    }
+    if (message == null) {
+      envelope.done();
+    }
+    return message;
+  }
+
   /** Logs and counts a failed delivery, and passes it on as a dead letter. */
   final void fail(Envelope envelope, Throwable failure) {
     String error = reportFailure(envelope.topic(), failure);
-    deliveries.deadLetters.send(this, envelope, error);
+    try {
+      deliveries.deadLetters.send(this, envelope, error);
+    } catch (Throwable noLetter) {
+      Supervisor.report(this, noLetter);
+    }
     Receipt receipt = envelope.receipt();
     if (receipt != null) {
       receipt.failed(error);
@@ -106,31 +150,15 @@ public abstract sealed class Mailbox extends Receiver implements Sink
   /** Called once the subscription is closed and its consumer will poll no more. */
   final void retire() {
     retired = true;
-    if (queue.size() == 0) {
-      deliveries.activities().remove(this);
-      return;
-    }
-    // Giving back may wait for room in a queue that the closing thread itself reads.
-    Runnable sweep =
-        () -> {
-          sweepIfRetired();
-          deliveries.activities().remove(this);
-        };
-    deliveries.newThread(module + " closing", sweep).start();
+    sweepIfRetired();
+    deliveries.activities().remove(this);
   }
 
-  /** A producer that raced with the close empties the queue too, so nothing is left in it. */
   private void sweepIfRetired() {
-    if (!retired) {
-      return;
-    }
-    sweeping.lock();
-    try {
-      for (Envelope left = queue.poll(); left != null; left = queue.poll()) {
-        giveBack(left);
-      }
-    } finally {
-      sweeping.unlock();
+    if (retired && queue.size() > 0) {
+      var sweep = new Sweep();
+      deliveries.activities().add(sweep);
+      sweep.thread.start();
     }
   }
 
@@ -180,5 +208,48 @@ public abstract sealed class Mailbox extends Receiver implements Sink
   public final List<Thread> threads() {
     Thread consumer = consumer();
     return consumer == null ? List.of() : List.of(consumer);
+  }
+
+  /** Gives back what a retired mailbox holds. The lock makes one sweep at a time its consumer. */
+  private final class Sweep implements Activity {
+    final Thread thread = deliveries.threads.create(module, module + " closing", this::run);
+
+    private void run() {
+      sweeping.lock();
+      try {
+        Supervisor.loop(Mailbox.this, this::giveBackNext);
+      } finally {
+        sweeping.unlock();
+        deliveries.activities().remove(this);
+      }
+    }
+
+    private boolean giveBackNext() {
+      Envelope left = queue.poll();
+      if (left != null) {
+        giveBack(left);
+      }
+      return left != null;
+    }
+
+    @Override
+    public boolean isIdle() {
+      return false;
+    }
+
+    @Override
+    public long progress() {
+      return 0;
+    }
+
+    @Override
+    public String unfinished() {
+      return Mailbox.this + " was still handing back its unread messages";
+    }
+
+    @Override
+    public void abandon() {
+      thread.interrupt();
+    }
   }
 }

@@ -1,7 +1,6 @@
 package dev.caryatid.process.delivery;
 
 import dev.caryatid.process.spi.Envelope;
-import dev.caryatid.process.watch.Tracer;
 import dev.caryatid.sdk.BusException;
 import dev.caryatid.sdk.BusOptions;
 import dev.caryatid.sdk.Delivery;
@@ -14,7 +13,11 @@ import java.util.concurrent.locks.LockSupport;
 import java.util.concurrent.locks.ReentrantLock;
 import org.jspecify.annotations.Nullable;
 
-/** A mailbox whose consumer is whichever thread holds its read lock. */
+/**
+ * A mailbox whose consumer is whichever thread holds its read lock. That thread names itself as
+ * {@code reader} before it lets the queue fall asleep, so whoever wakes the queue knows whom to
+ * unpark. A close wakes the reader and then takes the lock, after which nobody polls.
+ */
 public final class PulledInbox<T> extends Mailbox implements Inbox<T> {
   private final Class<T> type;
   private final ReentrantLock reading = new ReentrantLock();
@@ -46,6 +49,7 @@ public final class PulledInbox<T> extends Mailbox implements Inbox<T> {
     return Optional.ofNullable(next(Math.max(0, TimeUnit.NANOSECONDS.convert(timeout))));
   }
 
+  @SuppressWarnings("UnusedVariable")
   private @Nullable Delivery<T> next(long nanos) throws InterruptedException {
     long deadline = System.nanoTime() + nanos;
     while (true) {
@@ -53,22 +57,25 @@ public final class PulledInbox<T> extends Mailbox implements Inbox<T> {
       if (envelope == null) {
         return null;
       }
-      try {
-        T message = deliveries.read(envelope.body(), type);
-        envelope.done();
-        if (message != null) {
-          Tracer tracer = deliveries.instruments.tracer();
-          if (tracer != null) {
-            tracer
-                .begin(Tracer.Step.RECEIVE, module, pattern(), envelope.topic(), envelope.trace())
-                .end(null);
-          }
-          return new Delivery<>(envelope.topic(), message);
-        }
-      } catch (RuntimeException misfit) {
-        fail(envelope, misfit);
+      Delivery<T> delivery = open(envelope);
+      if (delivery != null) {
+        return delivery;
       }
+      // Or the reader would keep a skipped message while it waits for the next.
+      envelope = null;
     }
+  }
+
+  private @Nullable Delivery<T> open(Envelope envelope) {
+    T message = readOrSettle(envelope, type);
+    if (message == null) {
+      return null;
+    }
+    envelope.done();
+    if (deliveries.instruments.areOn()) {
+      deliveries.instruments.noteRead(this, envelope);
+    }
+    return new Delivery<>(envelope.topic(), message);
   }
 
   private @Nullable Envelope take(long deadline) throws InterruptedException {

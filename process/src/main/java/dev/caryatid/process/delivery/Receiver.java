@@ -3,6 +3,8 @@ package dev.caryatid.process.delivery;
 import static dev.caryatid.process.delivery.Deliveries.log;
 import static dev.caryatid.process.topic.Topics.quote;
 
+import dev.caryatid.process.supervision.Failures;
+import dev.caryatid.process.supervision.Supervisor;
 import dev.caryatid.process.topic.Topics;
 import dev.caryatid.process.watch.Snapshot;
 import dev.caryatid.sdk.BusException;
@@ -14,7 +16,10 @@ import java.util.concurrent.atomic.AtomicLong;
 
 /** What subscribers, inboxes and handlers have in common: a name, counts, and closing once. */
 public abstract class Receiver implements Subscription, Activity {
+  /** A receiver that fails on every message must not fill the disk. */
   private static final int MAX_LOGGED_PER_SECOND = 20;
+
+  /** An error travels in dead letters, replies and brokers' headers, which have limits. */
   private static final int MAX_ERROR_LENGTH = 1000;
 
   final Deliveries deliveries;
@@ -45,7 +50,7 @@ public abstract class Receiver implements Subscription, Activity {
   @Override
   public final void close() {
     if (closed.compareAndSet(false, true)) {
-      detach.run();
+      Supervisor.attempt(this, detach);
       closed();
     }
   }
@@ -77,18 +82,21 @@ public abstract class Receiver implements Subscription, Activity {
     dropped.incrementAndGet();
   }
 
-  /** Counts and logs a failure, and returns a line that describes it. */
+  /** Counts and logs a failure, and returns a line that describes it. Never throws. */
   final String reportFailure(String topic, Throwable failure) {
-    // The bus's own failures say all there is to say; a module's need their type and stack.
-    boolean ours = failure instanceof BusException;
-    String error =
-        Topics.escape(
-            ours ? String.valueOf(failure.getMessage()) : failure.toString(), MAX_ERROR_LENGTH);
     long count = failed.incrementAndGet();
-    if (mayLog()) {
-      log.atWarn()
-          .setCause(ours ? null : failure)
-          .log("{} failed on {} (failure {}): {}", this, quote(topic), count, error);
+    String error = "an error that could not be described";
+    try {
+      // The bus's own failures say all there is to say; a module's need their type and stack.
+      String ours = failure instanceof BusException ? Failures.message(failure) : null;
+      error = Topics.escape(ours != null ? ours : Failures.describe(failure), MAX_ERROR_LENGTH);
+      if (mayLog()) {
+        log.atWarn()
+            .setCause(ours != null ? null : Failures.printable(failure))
+            .log("{} failed on {} (failure {}): {}", this, quote(topic), count, error);
+      }
+    } catch (Throwable unreported) {
+      Supervisor.report(this, unreported);
     }
     return error;
   }

@@ -16,8 +16,12 @@ import org.jspecify.annotations.Nullable;
 
 /** Explains waits: follows each from receiver to receiver, to the one that waits on no other. */
 public final class Stalls {
+  /** Shorter waits come and go between two looks at the console. */
   private static final long WORTH_SHOWING = TimeUnit.MILLISECONDS.toNanos(500);
+
+  /** With {@link #MAX_FRAME}, bounds the size of a snapshot. */
   private static final int MAX_SHOWN = 100;
+
   private static final int MAX_FRAME = 300;
 
   /** Somebody's wait on a receiver, whose work is done by {@code server} if that is known. */

@@ -1,11 +1,12 @@
 package dev.caryatid.process.delivery;
 
+import dev.caryatid.process.scheduling.Carriers;
 import dev.caryatid.process.spi.Envelope;
 import dev.caryatid.process.spi.Receipt;
+import dev.caryatid.process.supervision.Supervisor;
 import dev.caryatid.process.watch.Tracer;
 import dev.caryatid.sdk.BusOptions;
 import dev.caryatid.sdk.MessageBus.Subscriber;
-import dev.caryatid.sdk.MessageFormatException;
 import java.time.Duration;
 import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
@@ -14,12 +15,19 @@ import org.jspecify.annotations.Nullable;
  * Calls a subscriber with the messages of its mailbox, on a virtual thread that starts when a
  * message comes and ends when the queue is empty. That costs a little more than parking it, but an
  * idle subscription keeps no stack.
+ *
+ * <p>Whoever lowers the queue's {@code asleep} flag starts the thread, and the thread's last act is
+ * to raise it. So there is one thread at a time, and each sees what the one before it wrote. A
+ * close wakes the queue too: if that finds the thread awake, the thread retires the mailbox.
  */
 public final class SubscriberLoop<T> extends Mailbox {
-  /** Virtual threads are not preempted, so a busy loop gives up its carrier between batches. */
+  /** After this many, threads that the subscriber woke on its own carrier get a turn. */
   private static final int BATCH = 1024;
 
-  private final Linger linger = new Linger();
+  /** A queue that holds this fraction of a batch is worth draining without a pause. */
+  private static final int WORTHWHILE_FRACTION = 8;
+
+  private final SpinWait spin = new SpinWait();
   private final Class<T> type;
   private final Subscriber<? super T> subscriber;
   private volatile @Nullable Thread thread;
@@ -43,35 +51,42 @@ public final class SubscriberLoop<T> extends Mailbox {
     if (isClosed()) {
       retire();
     } else {
-      Thread running = deliveries.newThread(module + " subscriber", this::consume);
+      Thread running =
+          deliveries.threads.create(
+              module, module + " subscriber", () -> Supervisor.loop(this, this::round));
       thread = running;
       running.start();
     }
   }
 
+  /** Delivers one batch, and returns whether this thread should go on. */
   @SuppressWarnings("ThreadPriorityCheck") // The yield is for fairness; nothing relies on it.
-  private void consume() {
-    while (!isClosed()) {
-      int drained = drainBatch();
-      if (drained == BATCH) {
-        Thread.yield();
-      } else if (!(drained > 1 && isMoreComing()) && queue.fallAsleep()) {
-        // A close that came meanwhile found this thread awake, and left the retiring to it.
-        if (isClosed()) {
-          queue.wake();
-        }
-        return;
-      }
+  private boolean round() {
+    if (isClosed()) {
+      retire();
+      return false;
     }
-    retire();
+    int drained = drainBatch();
+    if (drained == BATCH) {
+      Thread.yield();
+      return true;
+    }
+    if ((drained > 1 && isMoreComing()) || !queue.fallAsleep()) {
+      return true;
+    }
+    // A close that came meanwhile found this thread awake, and left the retiring to it.
+    if (isClosed()) {
+      queue.wake();
+    }
+    return false;
   }
 
   /** Lets other subscribers have the core before it pauses on it, as they may have work now. */
   @SuppressWarnings("ThreadPriorityCheck")
   private boolean isMoreComing() {
     Thread.yield();
-    return queue.size() > Math.min(BATCH, queueSize()) / 8
-        || linger.untilTrue(() -> queue.size() > 0);
+    return queue.size() > Math.min(BATCH, queueSize()) / WORTHWHILE_FRACTION
+        || spin.untilTrue(() -> queue.size() > 0);
   }
 
   /**
@@ -86,23 +101,14 @@ public final class SubscriberLoop<T> extends Mailbox {
         return i;
       }
       deliver(envelope);
+      Carriers.takeTurnsIfExhausted();
     }
     return count;
   }
 
   private void deliver(Envelope envelope) {
-    T message;
-    try {
-      message = deliveries.read(envelope.body(), type);
-    } catch (MessageFormatException misfit) {
-      fail(envelope, misfit);
-      return;
-    } catch (Throwable failure) {
-      fail(envelope, new MessageFormatException("cannot read the message: " + failure, failure));
-      return;
-    }
+    T message = readOrSettle(envelope, type);
     if (message == null) {
-      envelope.done();
       return;
     }
     for (int attempts = 1; ; attempts++) {

@@ -8,6 +8,7 @@ import static java.util.concurrent.TimeUnit.SECONDS;
 
 import dev.caryatid.process.spi.Envelope;
 import dev.caryatid.process.spi.Patience;
+import dev.caryatid.process.supervision.Supervisor;
 import dev.caryatid.sdk.BusException;
 import dev.caryatid.sdk.OverloadedException;
 import java.util.concurrent.locks.LockSupport;
@@ -18,8 +19,13 @@ import java.util.function.BooleanSupplier;
  * that outlasts its first pause is entered in the {@link WaitGraph}.
  */
 final class Wait {
+  /** A consumer that stalls above the half-empty mark wakes nobody, so the first must look. */
   private static final long FIRST_IN_LINE_PAUSE = MILLISECONDS.toNanos(10);
+
+  /** How often the others in line look for a cycle and at the clock. */
   private static final long PAUSE = MILLISECONDS.toNanos(250);
+
+  /** Shorter waits are ordinary back-pressure. */
   private static final long LOG_AFTER = SECONDS.toNanos(5);
 
   /** How long a wait that another reader or group member could end must last to be in a cycle. */
@@ -56,6 +62,7 @@ final class Wait {
           return true;
         }
         checkMayGoOn();
+        queue.wake();
         long pause = queue.isFirst(place) || elsewhere != null ? FIRST_IN_LINE_PAUSE : PAUSE;
         LockSupport.parkNanos(mailbox, Math.min(pause, patience.remainingNanos()));
       }
@@ -91,11 +98,14 @@ final class Wait {
     }
     if (waited >= nextLog) {
       nextLog *= 2;
-      log.warn(
-          "for {} s, {}; the cause is {}",
-          NANOSECONDS.toSeconds(waited),
-          this,
-          mailbox.deliveries.stalls().causeFor(thread));
+      Supervisor.attempt(
+          mailbox,
+          () ->
+              log.warn(
+                  "for {} s, {}; the cause is {}",
+                  NANOSECONDS.toSeconds(waited),
+                  this,
+                  mailbox.deliveries.stalls().causeFor(thread)));
     }
   }
 

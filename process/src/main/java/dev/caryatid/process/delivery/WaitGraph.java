@@ -17,6 +17,10 @@ import org.jspecify.annotations.Nullable;
  * Finds cycles among blocked threads. A publisher waits on the consumer of a full mailbox, and a
  * caller waits on the worker that runs its request. The search goes backwards from the thread that
  * asks, because a worker knows its caller, which leaves requests with nothing to register.
+ *
+ * <p>The monitor guards the waits, so that of the publishes which form a cycle exactly one sees it.
+ * Workers' requests are read without it: a thread in a cycle is blocked, so its request holds
+ * still.
  */
 final class WaitGraph {
   /** The worker threads that are alive. */

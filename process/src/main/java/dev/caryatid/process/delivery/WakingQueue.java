@@ -3,7 +3,6 @@ package dev.caryatid.process.delivery;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.atomic.AtomicBoolean;
-import org.jctools.queues.atomic.MpscGrowableAtomicArrayQueue;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -12,7 +11,8 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>The consumer raises {@code asleep} and then looks at the queue; a producer adds to the queue
  * and then looks at {@code asleep}. Both writes are full fences, so at least one sees the other,
- * and whoever lowers the flag owns the wake-up. A busy consumer thus costs producers one read.
+ * and whoever lowers the flag owns the wake-up. A busy consumer thus costs producers one read. An
+ * offer that grows the array ends in no fence, so {@link GrowingQueue} adds one.
  *
  * <p>Producers that found the queue full stand in line. The first is woken when the queue is half
  * empty, so that both sides work in batches, and wakes the next as it leaves. A consumer may stall
@@ -29,8 +29,6 @@ final class WakingQueue<E> {
     }
   }
 
-  private static final int INITIAL_CAPACITY = 8;
-
   private final Queue<E> queue;
   private final int limit;
   private final Runnable wakeConsumer;
@@ -40,11 +38,9 @@ final class WakingQueue<E> {
   /** Creates a queue whose consumer is asleep. Only an evicting one allows {@link #evict}. */
   WakingQueue(int limit, boolean evicting, Runnable wakeConsumer) {
     // The array queue is the faster, but has one consumer and a capacity that is a power of two.
-    boolean array = !evicting && limit > INITIAL_CAPACITY && Integer.bitCount(limit) == 1;
-    this.queue =
-        array
-            ? new MpscGrowableAtomicArrayQueue<>(INITIAL_CAPACITY, limit)
-            : new CountedQueue<>(limit);
+    boolean array =
+        !evicting && limit > GrowingQueue.INITIAL_CAPACITY && Integer.bitCount(limit) == 1;
+    this.queue = array ? new GrowingQueue<>(limit) : new CountedQueue<>(limit);
     this.limit = limit;
     this.wakeConsumer = wakeConsumer;
   }
@@ -60,7 +56,13 @@ final class WakingQueue<E> {
   /** Wakes the consumer if it is asleep. */
   void wake() {
     if (asleep.get() && asleep.compareAndSet(true, false)) {
-      wakeConsumer.run();
+      try {
+        wakeConsumer.run();
+      } catch (Throwable noThread) {
+        // The next wake-up tries again.
+        asleep.set(true);
+        throw noThread;
+      }
     }
   }
 
@@ -102,7 +104,7 @@ final class WakingQueue<E> {
 
   /** Returns how many elements have left the queue. The array queue counts them anyway. */
   long taken() {
-    return queue instanceof MpscGrowableAtomicArrayQueue<E> array
+    return queue instanceof GrowingQueue<E> array
         ? array.currentConsumerIndex()
         : ((CountedQueue<E>) queue).polled();
   }

@@ -2,8 +2,11 @@ package dev.caryatid.process.delivery;
 
 import static dev.caryatid.process.topic.Topics.quote;
 
+import dev.caryatid.process.scheduling.Carriers;
 import dev.caryatid.process.spi.Request;
 import dev.caryatid.process.spi.Responder;
+import dev.caryatid.process.supervision.Failures;
+import dev.caryatid.process.supervision.Supervisor;
 import dev.caryatid.process.watch.Snapshot;
 import dev.caryatid.sdk.BusException;
 import dev.caryatid.sdk.HandlerFailedException;
@@ -25,7 +28,16 @@ import org.jspecify.annotations.Nullable;
  * Runs one handler's requests. While a request waits and there is room to run it, one worker is on
  * its way: a parked one, else a new one. It calls the next before it begins. So a handler that
  * blocks or asks itself a question holds nobody up, and a quick one works through a burst with few
- * wake-ups. The lock is never held across a call to other code.
+ * wake-ups.
+ *
+ * <p>A worker is coming, active or parked. The lock guards those sets, the queue and the counts. It
+ * is never held across a call to other code or a park, so it pins no carrier. A parked worker is
+ * told by its volatile {@code awake}, which is lowered under the lock and raised before the unpark.
+ *
+ * <p>A handler that computes gains nothing from more workers than cores, and a thousand of them
+ * would leave other modules a thousandth of the CPU. So while carriers are crowded, the coming
+ * worker first waits for its {@link WorkerPacing turn}, and as it is still coming, no other is
+ * called.
  */
 public final class WorkerPool<T> extends Receiver implements Responder {
   /**
@@ -43,13 +55,14 @@ public final class WorkerPool<T> extends Receiver implements Responder {
   private final String threadName;
   private final Object lock = new Object();
   private final Deque<Worker> parked = new ArrayDeque<>(0);
+  private final List<Worker> active = new ArrayList<>(0);
   private final Deque<Request> waiting = new ArrayDeque<>(0);
   private volatile Supplier<@Nullable WorkerPool<?>> standIn = () -> null;
 
   /** The worker that has been woken and has yet to look at the queue. */
   private @Nullable Worker coming;
 
-  private int running;
+  private long begun;
   private long accepted;
 
   /** Creates a handler that no bus feeds yet. */
@@ -74,7 +87,7 @@ public final class WorkerPool<T> extends Receiver implements Responder {
     boolean admitted;
     synchronized (lock) {
       open = !isClosed();
-      admitted = open && running + waiting.size() < limits.maxInFlight + limits.queueSize;
+      admitted = open && active.size() + waiting.size() < limits.maxInFlight + limits.queueSize;
       accepted++;
       if (admitted) {
         waiting.addLast(request);
@@ -82,7 +95,7 @@ public final class WorkerPool<T> extends Receiver implements Responder {
       }
     }
     if (called != null) {
-      called.wake();
+      wake(called);
     } else if (!open) {
       passOn(request);
     } else if (!admitted) {
@@ -96,7 +109,7 @@ public final class WorkerPool<T> extends Receiver implements Responder {
 
   /** Returns a worker to wake, if a request could run and none is on its way. Needs the lock. */
   private @Nullable Worker callWorker() {
-    if (coming != null || waiting.isEmpty() || running >= limits.maxInFlight) {
+    if (coming != null || waiting.isEmpty() || active.size() >= limits.maxInFlight) {
       return null;
     }
     Worker idle = parked.pollFirst();
@@ -121,52 +134,102 @@ public final class WorkerPool<T> extends Receiver implements Responder {
   /** Returns how many requests are running or waiting. */
   public int load() {
     synchronized (lock) {
-      return running + waiting.size();
+      return active.size() + waiting.size();
+    }
+  }
+
+  /** If the worker cannot start, the next request or the next worker to finish calls another. */
+  private void wake(Worker called) {
+    try {
+      called.wake();
+    } catch (Throwable noThread) {
+      synchronized (lock) {
+        coming = called.equals(coming) ? null : coming;
+      }
+      Supervisor.report(this, noThread);
     }
   }
 
   private void work(Worker worker) {
-    deliveries.waits.workers.put(worker.thread, worker);
-    try {
-      for (Request request = next(worker); request != null; request = next(worker)) {
-        answer(request);
+    Supervisor.attempt(this, () -> deliveries.waits.workers.put(worker.thread, worker));
+    Supervisor.loop(this, () -> round(worker));
+    deliveries.waits.workers.remove(worker.thread);
+    retireIfDone();
+  }
+
+  /**
+   * Answers one request or parks once, and returns whether the worker is still needed. Parking in a
+   * round of its own leaves no request or reply on an idle worker's stack.
+   */
+  private boolean round(Worker worker) {
+    boolean crowded = Carriers.areCrowded();
+    if (crowded && worker.request == null) {
+      awaitTurn();
+    }
+    Request request;
+    Worker called;
+    synchronized (lock) {
+      coming = worker.equals(coming) ? null : coming;
+      boolean wasActive = worker.request != null;
+      request = wasActive || active.size() < limits.maxInFlight ? waiting.pollFirst() : null;
+      worker.request = request;
+      if (request != null) {
+        begun++;
+        if (!wasActive) {
+          activate(worker, crowded);
+        }
+      } else {
+        if (wasActive) {
+          deactivate(worker);
+        }
+        if (isClosed() || parked.size() >= limits.workers) {
+          return false;
+        }
+        worker.awake = false;
+        parked.addFirst(worker);
       }
-    } finally {
-      deliveries.waits.workers.remove(worker.thread);
-      retireIfDone();
+      called = callWorker();
+    }
+    if (called != null) {
+      wake(called);
+    }
+    if (request != null) {
+      answer(request);
+      Carriers.takeTurnsIfExhausted();
+    }
+    while (!worker.awake) {
+      Thread.interrupted();
+      LockSupport.park(this);
+    }
+    return true;
+  }
+
+  private void activate(Worker worker, boolean crowded) {
+    worker.position = active.size();
+    worker.activeSince = crowded ? System.nanoTime() : worker.activeSince;
+    active.add(worker);
+  }
+
+  private void deactivate(Worker worker) {
+    Worker last = active.removeLast();
+    if (!last.equals(worker)) {
+      last.position = worker.position;
+      active.set(worker.position, last);
     }
   }
 
-  /** Returns the worker's next request, or null if it is no longer needed. */
-  private @Nullable Request next(Worker worker) {
+  private void awaitTurn() {
+    var pacing = new WorkerPacing();
     while (true) {
-      Request request;
-      Worker called;
+      long pause;
       synchronized (lock) {
-        coming = worker.equals(coming) ? null : coming;
-        running -= worker.request == null ? 0 : 1;
-        request = running < limits.maxInFlight ? waiting.pollFirst() : null;
-        running += request == null ? 0 : 1;
-        worker.request = request;
-        if (request == null) {
-          if (isClosed() || parked.size() >= limits.workers) {
-            return null;
-          }
-          worker.awake = false;
-          parked.addFirst(worker);
-        }
-        called = callWorker();
+        pause = waiting.isEmpty() ? 0 : pacing.pause(active, begun);
       }
-      if (called != null) {
-        called.wake();
+      if (pause == 0) {
+        return;
       }
-      if (request != null) {
-        return request;
-      }
-      while (!worker.awake) {
-        Thread.interrupted();
-        LockSupport.park(this);
-      }
+      Thread.interrupted();
+      LockSupport.parkNanos(this, pause);
     }
   }
 
@@ -190,7 +253,8 @@ public final class WorkerPool<T> extends Receiver implements Responder {
       String error = reportFailure(request.topic(), failure);
       request.fail(
           new HandlerFailedException(
-              "%s failed on %s: %s".formatted(this, quote(request.topic()), error), failure));
+              "%s failed on %s: %s".formatted(this, quote(request.topic()), error),
+              Failures.printable(failure)));
     }
   }
 
@@ -253,16 +317,17 @@ public final class WorkerPool<T> extends Receiver implements Responder {
       unstarted = new ArrayList<>(waiting);
       waiting.clear();
     }
-    unstarted.forEach(request -> request.fail(new BusException(this + " stopped first")));
+    unstarted.forEach(
+        request ->
+            Supervisor.attempt(
+                this, () -> request.fail(new BusException(this + " stopped first"))));
     threads().forEach(Thread::interrupt);
   }
 
   @Override
   public List<Thread> threads() {
     synchronized (lock) {
-      Stream<Worker> busy =
-          deliveries.waits.workers.values().stream()
-              .filter(worker -> equals(worker.pool()) && worker.request != null);
+      Stream<Worker> busy = active.stream();
       return (coming == null ? busy : Stream.concat(busy, Stream.of(coming)))
           .map(worker -> worker.thread)
           .toList();
@@ -287,14 +352,20 @@ public final class WorkerPool<T> extends Receiver implements Responder {
   /** One thread of a pool. */
   static final class Worker {
     private final WorkerPool<?> pool;
-    private final Thread thread;
+    final Thread thread;
+    private int position;
+
+    /** When it last became active while carriers were crowded; any earlier time otherwise. */
+    long activeSince = System.nanoTime();
+
     private volatile boolean awake = true;
     private boolean started;
     volatile @Nullable Request request;
 
     private Worker(WorkerPool<?> pool) {
       this.pool = pool;
-      this.thread = pool.deliveries.newThread(pool.threadName, () -> pool.work(this));
+      this.thread =
+          pool.deliveries.threads.create(pool.module, pool.threadName, () -> pool.work(this));
     }
 
     private void wake() {

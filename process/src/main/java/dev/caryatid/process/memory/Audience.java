@@ -3,9 +3,9 @@ package dev.caryatid.process.memory;
 import dev.caryatid.process.spi.Envelope;
 import dev.caryatid.process.spi.Patience;
 import dev.caryatid.process.spi.Sink;
+import dev.caryatid.process.topic.MemberSet;
 import dev.caryatid.sdk.BusException;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
 
 /** The sinks that one topic reaches. Immutable. */
@@ -22,19 +22,13 @@ final class Audience implements Destination {
     return sinks.isEmpty() ? NOBODY : new Audience(sinks.toArray(new Sink[0]));
   }
 
-  static Audience union(List<Audience> parts) {
-    if (parts.size() <= 1) {
-      return parts.isEmpty() ? NOBODY : parts.getFirst();
+  static Audience ofAll(List<MemberSet<Sink>> patterns) {
+    if (patterns.size() <= 1) {
+      return patterns.isEmpty() ? NOBODY : of(patterns.getFirst().snapshot());
     }
     List<Sink> all = new ArrayList<>();
-    parts.forEach(part -> all.addAll(Arrays.asList(part.sinks)));
+    patterns.forEach(members -> all.addAll(members.snapshot()));
     return of(all);
-  }
-
-  Audience without(Sink sink) {
-    List<Sink> rest = new ArrayList<>(Arrays.asList(sinks));
-    rest.remove(sink);
-    return of(rest);
   }
 
   boolean isEmpty() {

@@ -1,5 +1,6 @@
 package dev.caryatid.process.memory;
 
+import dev.caryatid.process.delivery.Mailbox;
 import dev.caryatid.process.spi.Bus;
 import dev.caryatid.process.spi.BusContext;
 import dev.caryatid.process.spi.Envelope;
@@ -8,18 +9,21 @@ import dev.caryatid.process.spi.Patience;
 import dev.caryatid.process.spi.Request;
 import dev.caryatid.process.spi.Responder;
 import dev.caryatid.process.spi.Sink;
+import dev.caryatid.process.topic.MemberSet;
 import dev.caryatid.process.topic.Stem;
 import dev.caryatid.process.topic.TopicCache;
 import dev.caryatid.process.topic.TopicTrie;
 import java.time.Duration;
 import java.util.HashMap;
-import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 
 /**
  * Puts each message straight into its subscriptions' queues, on the publisher's thread. Nothing is
  * copied or encoded, and there is no dispatcher in between.
+ *
+ * <p>The monitor orders subscribing and leaving. Publishers take no lock: a change reaches the trie
+ * first and outdates the caches after, so a publish that begins later sees it.
  */
 public final class InMemoryBus implements Bus {
   /** The bus's class in a config file. */
@@ -30,7 +34,7 @@ public final class InMemoryBus implements Bus {
   private record Watchers(Audience ofRequest, Audience ofResponse) {}
 
   private final BusContext context;
-  private final TopicTrie<Audience> sinks = new TopicTrie<>();
+  private final TopicTrie<MemberSet<Sink>> sinks = new TopicTrie<>();
   private final Map<GroupKey, Group> groups = new HashMap<>();
   private final TopicCache<Audience> audiences = new TopicCache<>(this::audienceOf);
   private final TopicCache<Watchers> watchers = new TopicCache<>(this::watchersOf);
@@ -52,7 +56,7 @@ public final class InMemoryBus implements Bus {
 
   /** Does the same for all topics that are these words and one more. */
   public Stem<Destination> stemOf(String words) {
-    return sinks.stem(words).map(Audience::union);
+    return sinks.stem(words).map(Audience::ofAll);
   }
 
   @Override
@@ -84,36 +88,35 @@ public final class InMemoryBus implements Bus {
     }
     var key = new GroupKey(sink.pattern(), name);
     Group group = groups.computeIfAbsent(key, unused -> new Group(sink.pattern(), name));
-    if (group.join(sink)) {
+    var member = (Mailbox) sink;
+    if (group.members.add(member)) {
       add(group);
     }
-    return () -> leave(key, group, sink);
+    return () -> leave(key, group, member);
   }
 
-  private synchronized void leave(GroupKey key, Group group, Sink member) {
-    if (group.leave(member)) {
+  private synchronized void leave(GroupKey key, Group group, Mailbox member) {
+    if (group.members.remove(member)) {
       groups.remove(key);
       remove(group);
     }
   }
 
   private void add(Sink sink) {
-    sinks.put(sink.pattern(), Audience.union(List.of(alike(sink), Audience.of(List.of(sink)))));
-    forget();
-  }
-
-  private synchronized void remove(Sink sink) {
-    Audience rest = alike(sink).without(sink);
-    if (rest.isEmpty()) {
-      sinks.remove(sink.pattern());
-    } else {
-      sinks.put(sink.pattern(), rest);
+    MemberSet<Sink> alike =
+        Objects.requireNonNullElseGet(sinks.get(sink.pattern()), MemberSet::new);
+    if (alike.add(sink)) {
+      sinks.put(sink.pattern(), alike);
     }
     forget();
   }
 
-  private Audience alike(Sink sink) {
-    return Objects.requireNonNullElse(sinks.get(sink.pattern()), Audience.of(List.of()));
+  private synchronized void remove(Sink sink) {
+    MemberSet<Sink> alike = sinks.get(sink.pattern());
+    if (alike != null && alike.remove(sink)) {
+      sinks.remove(sink.pattern());
+    }
+    forget();
   }
 
   private void forget() {
@@ -122,7 +125,7 @@ public final class InMemoryBus implements Bus {
   }
 
   private Audience audienceOf(String topic) {
-    return Audience.union(sinks.match(topic));
+    return Audience.ofAll(sinks.match(topic));
   }
 
   /** A star stands for the id: as a word of a topic it matches wildcards alone. */

@@ -2,28 +2,29 @@ package dev.caryatid.process.routing;
 
 import dev.caryatid.process.delivery.WorkerPool;
 import dev.caryatid.process.spi.Bus.Registration;
+import dev.caryatid.process.topic.MemberSet;
 import dev.caryatid.process.topic.TopicCache;
 import dev.caryatid.process.topic.TopicTrie;
 import dev.caryatid.process.topic.Topics;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
-import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 
 /**
  * A process's handlers. Finds the most specific pattern for a topic, and its least busy replica.
+ * The monitor orders changes; lookups take no lock, and a change outdates their cache last.
  */
 final class HandlerTable {
-  private record Replicas(String pattern, List<WorkerPool<?>> pools, AtomicInteger turn) {
+  private record Replicas(String pattern, MemberSet<WorkerPool<?>> pools, AtomicInteger turn) {
     /** Takes turns among equals, and passes over those that are closing. */
     @Nullable WorkerPool<?> leastBusy() {
-      Object[] all = pools.toArray();
-      int first = all.length > 1 ? Math.floorMod(turn.getAndIncrement(), all.length) : 0;
+      List<WorkerPool<?>> all = pools.snapshot();
+      int first = all.size() > 1 ? Math.floorMod(turn.getAndIncrement(), all.size()) : 0;
       WorkerPool<?> best = null;
-      for (int i = 0; i < all.length; i++) {
-        var pool = (WorkerPool<?>) all[(first + i) % all.length];
+      for (int i = 0; i < all.size(); i++) {
+        WorkerPool<?> pool = all.get((first + i) % all.size());
         if (!pool.isClosed() && (best == null || pool.load() < best.load())) {
           best = pool;
         }
@@ -44,7 +45,7 @@ final class HandlerTable {
     Replicas replicas =
         known != null
             ? known
-            : new Replicas(pool.pattern(), new CopyOnWriteArrayList<>(), new AtomicInteger());
+            : new Replicas(pool.pattern(), new MemberSet<>(), new AtomicInteger());
     pool.standIn(replicas::leastBusy);
     replicas.pools.add(pool);
     patterns.put(pool.pattern(), replicas);
@@ -53,7 +54,7 @@ final class HandlerTable {
   }
 
   private synchronized void remove(Replicas replicas, WorkerPool<?> pool) {
-    if (replicas.pools.remove(pool) && replicas.pools.isEmpty()) {
+    if (replicas.pools.remove(pool)) {
       patterns.remove(replicas.pattern);
       best.invalidate();
     }
@@ -66,6 +67,6 @@ final class HandlerTable {
       return null;
     }
     WorkerPool<?> open = replicas.leastBusy();
-    return open != null ? open : replicas.pools.stream().findFirst().orElse(null);
+    return open != null ? open : replicas.pools.snapshot().stream().findFirst().orElse(null);
   }
 }

@@ -13,6 +13,9 @@ public interface Watch {
   /** Returns the state now, leaving out the receivers of one module, if that is not empty. */
   Snapshot snapshot(String hiddenModule);
 
+  /** Returns the carriers that are running something at this moment. */
+  List<Carrier> carriers();
+
   /** Returns why the process is not ready, which is nothing if it is. */
   List<String> obstacles();
 

@@ -19,7 +19,8 @@ import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 
 /** One module's publishes and requests while the process is watched: counted, timed and traced. */
-final class Sending {
+final class InstrumentedSender {
+  /** Topics may hold ids, and so have no end; the console has room for about this many. */
   private static final int MAX_TOPICS = 256;
 
   /**
@@ -39,7 +40,7 @@ final class Sending {
   private final TopicCache<Way> ways;
   private final Map<String, Tally> requested = new ConcurrentHashMap<>();
 
-  Sending(String module, BusStack stack) {
+  InstrumentedSender(String module, BusStack stack) {
     this.module = module;
     this.routing = stack.routing;
     this.correlation = stack.correlation;
@@ -67,10 +68,10 @@ final class Sending {
     try {
       routing.publish(envelope.withTrace(span.context()), patience);
     } catch (RuntimeException failure) {
-      span.end(failure);
+      Instruments.end(span, failure);
       throw failure;
     }
-    span.end(null);
+    Instruments.end(span, null);
   }
 
   <R> R request(String topic, Object message, Class<R> replyType, BusOptions options) {
@@ -95,7 +96,7 @@ final class Sending {
       return CompletableFuture.failedFuture(unroutable);
     }
     CompletableFuture<R> reply =
-        correlation.requestAsync(topic, message, replyType, options, asking.trace());
+        correlation.requestAsync(module, topic, message, replyType, options, asking.trace());
     var unused = reply.whenComplete((value, failure) -> asking.end(failure));
     return reply;
   }
@@ -146,7 +147,7 @@ final class Sending {
     void end(@Nullable Throwable failure) {
       instruments.requested(module, route, System.nanoTime() - since, failure != null);
       if (span != null) {
-        span.end(failure);
+        Instruments.end(span, failure);
       }
     }
   }

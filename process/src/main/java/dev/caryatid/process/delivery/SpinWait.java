@@ -11,9 +11,13 @@ import java.util.function.BooleanSupplier;
  * is idle, slow or waiting for the same core hardly pauses at all. Threads may share one: a race
  * only misjudges a pause.
  */
-final class Linger {
+final class SpinWait {
+  /** About what parking and waking a thread cost. */
   private static final long NANOS = 12_000;
+
+  /** Makes pauses in vain rare, yet soon notices a partner that has become quick. */
   private static final int MAX_SKIPS = 64;
+
   private static final boolean SEVERAL_CORES = Runtime.getRuntime().availableProcessors() > 1;
 
   private int skips;
