@@ -8,6 +8,7 @@ module dev.caryatid.console {
   requires io.opentelemetry.sdk.common;
   requires io.opentelemetry.sdk.trace;
   requires io.vertx.core;
+  requires java.management;
   requires micrometer.core;
   requires micrometer.registry.prometheus;
 

@@ -19,6 +19,7 @@ public final class Console implements CaryatidModule {
     Settings settings = config.as(Settings.class);
     var routes = new Routes(context, settings);
     var server = new Server(settings, routes);
+    context.onStop(routes.observatory::close);
     context.onStop(server::close);
     context.listen(
         () -> {

@@ -12,13 +12,14 @@ import io.micrometer.prometheusmetrics.PrometheusConfig;
 import io.micrometer.prometheusmetrics.PrometheusMeterRegistry;
 import java.util.HashMap;
 import java.util.HashSet;
+import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.ToDoubleFunction;
 
 /**
  * Turns snapshots into Prometheus's text. Labels are patterns, never topics, and a meter goes when
- * its subscription does. Used on the event loop alone.
+ * its subscription does. Used by one thread at a time.
  */
 final class Metrics {
   private record Series(String name, String description, boolean isCounter, Tags tags) {}
@@ -32,7 +33,7 @@ final class Metrics {
     new JvmMemoryMetrics().bindTo(registry);
   }
 
-  String scrape(Snapshot process) {
+  String scrape(Snapshot process, List<CpuSampler.Use> cpu) {
     values.clear();
     Set<Tags> labelled = new HashSet<>();
     for (Snapshot.Receiver receiver : process.receivers()) {
@@ -77,6 +78,15 @@ final class Metrics {
             link.peers().size());
       }
     }
+    for (CpuSampler.Use use : cpu) {
+      add(
+          new Series(
+              "module.cpu.seconds",
+              "CPU time, estimated by sampling",
+              true,
+              Tags.of("module", use.module())),
+          use.seconds());
+    }
     add(
         new Series("waits", "Waits of over half a second", false, Tags.empty()),
         process.waits().size());
@@ -89,8 +99,8 @@ final class Metrics {
     return registry.scrape();
   }
 
-  private void add(Series series, long value) {
-    values.merge(series, (double) value, Double::sum);
+  private void add(Series series, double value) {
+    values.merge(series, value, Double::sum);
   }
 
   private Meter register(Series series) {

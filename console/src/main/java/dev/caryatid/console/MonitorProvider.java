@@ -51,7 +51,12 @@ public final class MonitorProvider implements ServiceProvider {
         new Monitor(
             settings.output(),
             new Observatory(context.service(Watch.class), new SimpleMeterRegistry(), ""));
-    monitor.write();
+    try {
+      monitor.write();
+    } catch (IOException unwritable) {
+      monitor.close();
+      throw unwritable;
+    }
     long millis = settings.frequencySecs().toMillis();
     var unused =
         monitor.timer.scheduleWithFixedDelay(
@@ -98,6 +103,7 @@ public final class MonitorProvider implements ServiceProvider {
     @Override
     public void close() {
       timer.close();
+      observatory.close();
     }
   }
 }

@@ -20,7 +20,7 @@ import java.util.stream.LongStream;
 import java.util.stream.Stream;
 
 /** Times requests, and joins that with the process's snapshot into the state that is shown. */
-final class Observatory implements Observer {
+final class Observatory implements Observer, AutoCloseable {
   /** How many pairs of module and pattern get meters of their own. */
   static final int MAX_LABELS = 500;
 
@@ -50,9 +50,12 @@ final class Observatory implements Observer {
       Instant time,
       List<String> obstacles,
       Snapshot process,
-      List<Latency> latencies) {}
+      List<Latency> latencies,
+      List<CpuSampler.Use> cpu) {}
 
   private record Key(String module, String pattern, String side) {}
+
+  final CpuSampler cpu;
 
   private final Watch watch;
   private final MeterRegistry registry;
@@ -63,7 +66,9 @@ final class Observatory implements Observer {
     this.watch = watch;
     this.registry = registry;
     this.hiddenModule = hiddenModule;
+    this.cpu = new CpuSampler(watch);
     watch.observe(this);
+    cpu.start();
   }
 
   @Override
@@ -130,10 +135,16 @@ final class Observatory implements Observer {
             Instant.now(),
             watch.obstacles(),
             watch.snapshot(hiddenModule),
-            latencies));
+            latencies,
+            cpu.totals()));
   }
 
   static String json(Object value) {
     return CODEC.toJson(value);
+  }
+
+  @Override
+  public void close() {
+    cpu.close();
   }
 }

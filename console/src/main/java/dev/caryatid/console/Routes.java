@@ -2,20 +2,23 @@ package dev.caryatid.console;
 
 import dev.caryatid.process.watch.Watch;
 import dev.caryatid.sdk.Context;
+import io.vertx.core.Vertx;
 import io.vertx.core.buffer.Buffer;
 import io.vertx.core.http.HttpMethod;
 import io.vertx.core.http.HttpServerRequest;
 import io.vertx.core.http.HttpServerResponse;
-import java.io.IOException;
+import java.io.FileNotFoundException;
 import java.io.InputStream;
-import java.io.UncheckedIOException;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.Callable;
+import java.util.function.Supplier;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.LoggerFactory;
 
-/** Answers the console's requests, on its event loop. */
+/** Answers the console's requests. Health is told on the event loop; the rest is made off it. */
 final class Routes {
   private static final String TEXT = "text/plain; charset=utf-8";
   private static final String LAYOUT_LIBRARY =
@@ -26,8 +29,8 @@ final class Routes {
 
   private final Guard guard;
   private final Watch watch;
-  private final Observatory observatory;
   private final Metrics metrics;
+  final Observatory observatory;
   final Tails tails;
 
   Routes(Context context, Settings settings) {
@@ -78,20 +81,26 @@ final class Routes {
     HttpServerResponse response = request.response();
     switch (path) {
       case "/metrics" ->
-          response
-              .putHeader("content-type", "text/plain; version=0.0.4; charset=utf-8")
-              .end(metrics.scrape(watch.snapshot("")));
+          sendWhenMade(
+              response,
+              "text/plain; version=0.0.4; charset=utf-8",
+              () -> Buffer.buffer(metrics.scrape(watch.snapshot(""), observatory.cpu.totals())));
       case "/api/state" ->
-          response.putHeader("content-type", "application/json").end(observatory.stateAsJson());
+          sendWhenMade(
+              response, "application/json", () -> Buffer.buffer(observatory.stateAsJson()));
       case "/api/tail" -> tails.open(request);
       case "/dagre.js" ->
           sendFile(
-              response, Routes.class.getClassLoader().getResourceAsStream(LAYOUT_LIBRARY), "js");
+              response,
+              () -> Routes.class.getClassLoader().getResourceAsStream(LAYOUT_LIBRARY),
+              "js");
       default -> {
         Matcher file = PAGE_FILE.matcher(path.equals("/") ? "/index.html" : path);
         if (file.matches()) {
           sendFile(
-              response, Routes.class.getResourceAsStream("page/" + file.group(1)), file.group(2));
+              response,
+              () -> Routes.class.getResourceAsStream("page/" + file.group(1)),
+              file.group(2));
         } else {
           send(response, 404, "not found");
         }
@@ -100,18 +109,35 @@ final class Routes {
   }
 
   private static void sendFile(
-      HttpServerResponse response, @Nullable InputStream file, String kind) {
-    if (file == null) {
-      send(response, 404, "not found");
-      return;
-    }
-    try (file) {
-      response
-          .putHeader("content-type", TYPES.get(kind) + "; charset=utf-8")
-          .end(Buffer.buffer(file.readAllBytes()));
-    } catch (IOException e) {
-      throw new UncheckedIOException(e);
-    }
+      HttpServerResponse response, Supplier<@Nullable InputStream> opener, String kind) {
+    sendWhenMade(
+        response,
+        TYPES.get(kind) + "; charset=utf-8",
+        () -> {
+          try (InputStream file = opener.get()) {
+            if (file == null) {
+              throw new FileNotFoundException();
+            }
+            return Buffer.buffer(file.readAllBytes());
+          }
+        });
+  }
+
+  /** Bodies are made one at a time, in order, on a worker thread. */
+  private static void sendWhenMade(
+      HttpServerResponse response, String type, Callable<Buffer> body) {
+    Vertx.currentContext()
+        .executeBlocking(body)
+        .onSuccess(made -> response.putHeader("content-type", type).end(made))
+        .onFailure(
+            failure -> {
+              if (failure instanceof FileNotFoundException) {
+                send(response, 404, "not found");
+              } else {
+                LoggerFactory.getLogger("caryatid").error("the console failed", failure);
+                send(response, 500, "the console failed; see the log");
+              }
+            });
   }
 
   static void send(HttpServerResponse response, int status, String text) {

@@ -10,6 +10,7 @@ import dev.caryatid.fixtures.Programs;
 import dev.caryatid.process.Caryatid;
 import dev.caryatid.sdk.BusOptions;
 import dev.caryatid.sdk.ConfigException;
+import dev.caryatid.sdk.Context;
 import dev.caryatid.sdk.MessageBus;
 import dev.caryatid.sdk.Subscription;
 import java.io.IOException;
@@ -92,6 +93,35 @@ class ConsoleTest {
 
   private boolean waitOnDisk() throws InterruptedException {
     return released.await(2, TimeUnit.MINUTES);
+  }
+
+  @Test
+  void theModuleThatComputesIsNamedAndHealthAnswersMeanwhile() throws Exception {
+    Context.Task compute =
+        () -> {
+          while (released.getCount() > 0) {
+            Thread.onSpinWait();
+          }
+        };
+    int busy = 2 * Runtime.getRuntime().availableProcessors();
+    process =
+        builder("[module.miner]\n[module.sleeper]")
+            .register(
+                "miner",
+                () ->
+                    (context, config) ->
+                        IntStream.range(0, busy).forEach(n -> context.run(compute)))
+            .register("sleeper", () -> (context, config) -> context.run(this::waitOnDisk))
+            .build()
+            .start();
+
+    await().atMost(PATIENCE).until(() -> state().at("/cpu/0/seconds").asDouble(0) > 0.5);
+    JsonNode cpu = state().get("cpu");
+    assertThat(cpu.get(0).get("module").asString()).isEqualTo("miner");
+    assertThat(cpu.valueStream().skip(1)).allMatch(use -> use.get("seconds").asDouble() < 0.25);
+    assertThat(get("/metrics").body())
+        .contains("caryatid_module_cpu_seconds_total{module=\"miner\"}");
+    assertThat(get("/health/ready").statusCode()).isEqualTo(200);
   }
 
   @ParameterizedTest

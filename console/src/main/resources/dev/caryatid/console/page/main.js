@@ -67,6 +67,13 @@ async function poll() {
       (row) => [row.module, row.topic, row.route, row.is_request],
       (row) => row.count,
     );
+    addRates(
+      state.cpu,
+      latest?.cpu ?? [],
+      seconds,
+      (row) => [row.module],
+      (row) => row.seconds,
+    );
     latest = state;
     showHealth(state.obstacles);
     const topics = new Set(flows.map((flow) => flow.topic)).size;

@@ -49,6 +49,11 @@ export interface Latency {
   p99_ms: number;
   max_ms: number;
 }
+export interface CpuUse {
+  module: string;
+  seconds: number;
+  rate: number;
+}
 /** The page adds each rate itself. */
 export interface Process {
   modules: string[];
@@ -63,6 +68,7 @@ export interface State {
   obstacles: string[];
   process: Process;
   latencies: Latency[];
+  cpu: CpuUse[];
 }
 
 export interface GraphNode {

@@ -34,7 +34,7 @@ function table(id, rows, columns, isBad = () => false) {
 }
 
 /** @param {import("./state.d.ts").State} state @param {string} filter */
-export function showTables({ process, latencies }, filter) {
+export function showTables({ process, latencies, cpu }, filter) {
   /** @param {{module: string, pattern?: string, topic?: string | null}} row */
   const wanted = (row) =>
     [row.module, row.pattern, row.topic].some((text) => text?.includes(filter));
@@ -78,6 +78,16 @@ export function showTables({ process, latencies }, filter) {
       "Max ms": (row) => row.max_ms,
     },
     (row) => row.side === "failed caller",
+  );
+
+  table(
+    "cpu",
+    cpu.filter(wanted).sort((a, b) => b.rate - a.rate),
+    {
+      Module: (row) => row.module,
+      "% of a core": (row) => Math.round(100 * row.rate),
+      "Seconds in all": (row) => row.seconds,
+    },
   );
 
   table(
