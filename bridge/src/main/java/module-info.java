@@ -3,7 +3,6 @@ module dev.caryatid.bridge {
   requires dev.caryatid.mesh;
   requires dev.caryatid.process;
   requires com.google.protobuf;
-  requires com.h2database.mvstore;
   requires io.netty.common;
   requires io.netty.transport;
   requires io.vertx.core;

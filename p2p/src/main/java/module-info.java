@@ -1,5 +1,5 @@
 /** A libp2p node over QUIC, with request-response and a Kademlia DHT. */
-@SuppressWarnings("module") // It exports to a module that is built after it.
+@SuppressWarnings("module") // It exports to modules that are built after it.
 module dev.caryatid.p2p {
   requires transitive org.jspecify;
   requires org.slf4j;
@@ -19,4 +19,6 @@ module dev.caryatid.p2p {
   exports dev.caryatid.p2p;
   exports dev.caryatid.p2p.host to
       dev.caryatid.mesh;
+  exports dev.caryatid.p2p.store to
+      dev.caryatid.bridge;
 }

@@ -2,6 +2,8 @@ package dev.caryatid.bridge;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.caryatid.p2p.store.Store;
+import dev.caryatid.p2p.store.Table;
 import io.vertx.grpc.common.GrpcStatus;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -12,16 +14,14 @@ import java.util.concurrent.CompletionException;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.function.Supplier;
-import org.h2.mvstore.MVMap;
-import org.h2.mvstore.MVStore;
-import org.h2.mvstore.MVStoreException;
 import org.jspecify.annotations.Nullable;
 
 /**
  * The clients' own key-value store. Its file is an MVStore whose store version is this format's,
  * with the one map {@code values} from text to bytes. A put is on disk before it returns.
  *
- * <p>An interrupt would close the file for everybody, so only a thread of its own touches it.
+ * <p>An interrupt would close the file for everybody, so only a thread of its own touches it. That
+ * is a platform thread, as compacting a large file would keep a carrier for seconds.
  */
 final class LocalDb implements AutoCloseable {
   private static final int VERSION = 1;
@@ -29,40 +29,27 @@ final class LocalDb implements AutoCloseable {
   /** Counted for each entry, so that empty ones are bounded too. */
   private static final int ENTRY_BYTES = 64;
 
-  private final MVStore store;
-  private final MVMap<String, byte[]> values;
+  private final Store store;
+  private final Table<byte[]> values;
   private final long maxSize;
   private final ExecutorService thread =
-      Executors.newSingleThreadExecutor(Thread.ofVirtual().name("caryatid db").factory());
+      Executors.newSingleThreadExecutor(Thread.ofPlatform().daemon().name("caryatid db").factory());
   private long size;
 
-  private LocalDb(MVStore store, long maxSize) {
+  private LocalDb(Store store, long maxSize) {
     this.store = store;
     this.maxSize = maxSize;
-    values = store.openMap("values");
+    values = store.table("values");
     values.forEach((key, value) -> size += sizeOf(key, value));
   }
 
   /** Opens the store in a file, or in memory if there is none. */
   static LocalDb open(@Nullable Path file, long maxSize) throws IOException {
-    var builder = new MVStore.Builder();
-    if (file != null) {
-      Files.createDirectories(requireNonNull(file.toAbsolutePath().getParent()));
-      builder.fileName(file.toAbsolutePath().toString());
+    if (file == null) {
+      return new LocalDb(Store.inMemory(), maxSize);
     }
-    try {
-      MVStore store = builder.open();
-      if (store.getStoreVersion() > VERSION) {
-        store.closeImmediately();
-        throw new IOException("the format of " + file + " is newer than this release can read");
-      }
-      store.setStoreVersion(VERSION);
-      // Every commit is synced, so the space of older versions can be used again at once.
-      store.setRetentionTime(0);
-      return new LocalDb(store, maxSize);
-    } catch (MVStoreException | IllegalArgumentException e) {
-      throw new IOException("cannot open " + file + ": " + e.getMessage(), e);
-    }
+    Files.createDirectories(requireNonNull(file.toAbsolutePath().getParent()));
+    return new LocalDb(Store.open(file, VERSION, Store.Durability.POWER_CUT), maxSize);
   }
 
   Optional<byte[]> get(String key) {
@@ -83,7 +70,6 @@ final class LocalDb implements AutoCloseable {
           values.put(key, value);
           size += growth;
           store.commit();
-          store.sync();
           return previous;
         });
   }

@@ -6,13 +6,15 @@ import dev.caryatid.p2p.Multiaddr;
 import dev.caryatid.p2p.PeerException;
 import dev.caryatid.p2p.PeerException.Kind;
 import dev.caryatid.p2p.PeerId;
+import dev.caryatid.p2p.store.Store;
+import dev.caryatid.p2p.store.Table;
+import java.io.IOException;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Objects;
 import java.util.function.BiConsumer;
-import org.h2.mvstore.MVMap;
-import org.h2.mvstore.MVStore;
 import org.h2.mvstore.MVStoreException;
 
 /**
@@ -33,35 +35,26 @@ final class DiskJournal implements Journal, AutoCloseable {
   private static final int VERSION = 1;
   private static final int MAX_PEERS = 256;
 
-  private final MVStore store;
-  private final MVMap<String, byte[]> records;
-  private final MVMap<String, Long> expiries;
-  private final MVMap<String, Boolean> provided;
-  private final MVMap<String, byte[]> peers;
+  private final Store store;
+  private final Table<byte[]> records;
+  private final Table<Long> expiries;
+  private final Table<Boolean> provided;
+  private final Table<byte[]> peers;
 
-  private DiskJournal(MVStore store) {
+  private DiskJournal(Store store) {
     this.store = store;
-    records = store.openMap("records");
-    expiries = store.openMap("expiries");
-    provided = store.openMap("provided");
-    peers = store.openMap("peers");
+    records = store.table("records");
+    expiries = store.table("expiries");
+    provided = store.table("provided");
+    peers = store.table("peers");
   }
 
   static DiskJournal open(Path folder) {
     Path file = folder.resolve("dht.mv").toAbsolutePath();
     try {
-      MVStore store = new MVStore.Builder().fileName(file.toString()).open();
-      if (store.getStoreVersion() > VERSION) {
-        store.closeImmediately();
-        throw new PeerException(
-            Kind.SETUP, "the format of " + file + " is newer than this release can read");
-      }
-      store.setStoreVersion(VERSION);
-      var journal = new DiskJournal(store);
-      store.commit();
-      return journal;
-    } catch (MVStoreException | IllegalArgumentException e) {
-      throw new PeerException(Kind.SETUP, "cannot open " + file + ": " + e.getMessage(), e);
+      return new DiskJournal(Store.open(file, VERSION, Store.Durability.KILL));
+    } catch (IOException e) {
+      throw new PeerException(Kind.SETUP, String.valueOf(e.getMessage()), e);
     }
   }
 
@@ -71,12 +64,14 @@ final class DiskJournal implements Journal, AutoCloseable {
       records.forEach(
           (key, bytes) -> {
             Message put = KadWire.decode(bytes, 0, (peer, addresses) -> {});
-            Entry entry =
-                Objects.requireNonNull(put.entry()).expiring(expiries.getOrDefault(key, 0L));
+            long expires = Objects.requireNonNullElse(expiries.get(key), 0L);
+            Entry entry = Objects.requireNonNull(put.entry()).expiring(expires);
             node.records.restore(entry, put.providers().getFirst(), node.world.now());
           });
-      provided.keySet().forEach(key -> node.provided.add(ByteString.fromHex(key)));
-      for (byte[] peer : peers.values()) {
+      provided.forEach((key, unused) -> node.provided.add(ByteString.fromHex(key)));
+      List<byte[]> met = new ArrayList<>();
+      peers.forEach((id, peer) -> met.add(peer));
+      for (byte[] peer : met) {
         KadWire.decodePeer(ByteString.copyFrom(peer), known);
       }
     } catch (InvalidProtocolBufferException | RuntimeException e) {
@@ -106,15 +101,15 @@ final class DiskJournal implements Journal, AutoCloseable {
 
   @Override
   public void providing(ByteString key, boolean provides) {
-    change(() -> provided.compute(hex(key), (unused, was) -> provides ? true : null));
+    change(provides ? () -> provided.put(hex(key), true) : () -> provided.remove(hex(key)));
   }
 
   /** Remembers a peer, in place of an arbitrary one when there are many. */
   void met(PeerId peer, List<Multiaddr> addresses) {
     change(
         () -> {
-          if (peers.size() >= MAX_PEERS && !peers.containsKey(peer.toString())) {
-            peers.remove(peers.getKey(Math.floorMod(peer.hashCode(), MAX_PEERS)));
+          if (peers.size() >= MAX_PEERS && peers.get(peer.toString()) == null) {
+            peers.remove(peers.keyAt(Math.floorMod(peer.hashCode(), MAX_PEERS)));
           }
           peers.put(peer.toString(), KadWire.encode(peer, addresses).toByteArray());
         });
