@@ -1,17 +1,11 @@
 package dev.caryatid.rest;
 
-import dev.caryatid.sdk.InvalidTopicException;
-import dev.caryatid.sdk.NoHandlerException;
-import dev.caryatid.sdk.rest.RestRequest;
 import dev.caryatid.sdk.rest.RestResponse;
 import io.vertx.core.buffer.Buffer;
 import io.vertx.core.http.HttpHeaders;
 import io.vertx.core.http.HttpMethod;
 import io.vertx.core.http.HttpServerRequest;
-import java.nio.charset.UnsupportedCharsetException;
 import java.util.Arrays;
-import java.util.concurrent.CompletionException;
-import org.jspecify.annotations.Nullable;
 
 /** One request, from its head through its body and the bus to its response, on the event loop. */
 final class Exchange {
@@ -89,7 +83,7 @@ final class Exchange {
             uploading = false;
             connection.clearDeadline();
             dispatch();
-            gateway.askAll();
+            gateway.dispatcher.flush();
             gateway.countUploads(-1);
           }
         });
@@ -144,77 +138,33 @@ final class Exchange {
       respond(Responses.NO_CONTENT);
       return;
     }
-    RestRequest message;
-    try {
-      message = message(request.method().name(), bytes);
-    } catch (UnsupportedCharsetException e) {
-      respond(Responses.UNKNOWN_CHARSET);
-      return;
-    } catch (IllegalArgumentException e) {
-      respond(Responses.malformed(String.valueOf(e.getMessage())));
-      return;
-    }
     inFlight = gateway.limits.tryStartRequest();
     if (inFlight) {
-      gateway.askSoon(() -> ask(message));
+      gateway.dispatcher.add(new BusCall(gateway, request, bytes, this::respond));
     } else {
       respond(Responses.BUSY);
     }
   }
 
-  private RestRequest message(String method, byte[] bytes) {
-    return RestRequest.of(method, Heads.target(request), request.headers(), bytes);
-  }
-
-  private void ask(RestRequest message) {
-    String topic = message.topic(gateway.settings.topic());
-    var unused =
-        gateway
-            .ask(topic, message)
-            .whenComplete(
-                (reply, failure) ->
-                    gateway.loop().runOnContext(turn -> answered(topic, message, reply, failure)));
-  }
-
-  private void answered(
-      String topic, RestRequest message, RestResponse reply, @Nullable Throwable thrown) {
-    if (thrown == null) {
-      respond(reply);
-      return;
-    }
-    Throwable failure =
-        thrown instanceof CompletionException && thrown.getCause() != null
-            ? thrown.getCause()
-            : thrown;
-    // "head" is a byte longer than "get", so its topic may be too long where GET's is not.
-    if (message.method().equals("HEAD")
-        && (failure instanceof NoHandlerException || failure instanceof InvalidTopicException)) {
-      ask(message("GET", message.bodyBytes()));
-      return;
-    }
-    boolean cutShort = gateway.isStopping() && failure.getCause() instanceof InterruptedException;
-    RestResponse response = cutShort ? Responses.STOPPING : Responses.forFailure(failure);
-    if (response.code() >= 500) {
-      gateway.warn(topic, response.code(), failure);
-    }
-    respond(response);
-  }
-
   /** Responds without reading the rest of the request, so the connection cannot be used again. */
   private void refuse(RestResponse reason) {
-    respond(reason, true);
+    respond(reason, Responses.body(reason), true);
   }
 
   private void respond(RestResponse reply) {
-    respond(reply, gateway.isStopping());
+    respond(reply, Responses.body(reply));
   }
 
-  private void respond(RestResponse reply, boolean last) {
+  private void respond(RestResponse reply, Buffer content) {
+    respond(reply, content, gateway.isStopping());
+  }
+
+  private void respond(RestResponse reply, Buffer content, boolean last) {
     if (disconnected) {
       finish();
       return;
     }
-    Buffer bytes = gateway.responses.prepare(request, reply);
+    Buffer bytes = gateway.responses.prepare(request, reply, content);
     if (last) {
       connection.closeAfterResponse();
       request.response().putHeader(HttpHeaders.CONNECTION, HttpHeaders.CLOSE);

@@ -8,19 +8,18 @@ import dev.caryatid.sdk.rest.RestResponse;
 import io.vertx.core.http.HttpConnection;
 import io.vertx.core.http.HttpServerRequest;
 import java.time.Duration;
-import java.util.ArrayDeque;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Queue;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
 import org.slf4j.Logger;
 
 /**
- * What one server's connections share. One event loop runs them all, so nothing here is locked;
- * only {@link #drain} and {@link #finish} are called from elsewhere.
+ * What one server's connections share. One event loop runs them all, so their state is not locked.
+ * Other threads call only {@link #isStopping}, {@link #ask}, {@link #warn}, {@link #drain} and
+ * {@link #finish}.
  */
 final class Gateway {
   private static final int MAX_WARNINGS_A_SECOND = 10;
@@ -29,16 +28,16 @@ final class Gateway {
   final Limits limits;
   final Cors cors;
   final Responses responses;
+  final Dispatcher dispatcher;
 
   private final io.vertx.core.Context loop;
   private final MessageBus bus;
   private final BusOptions options;
   private final Logger log;
   private final Map<HttpConnection, Connection> connections = new HashMap<>();
-  private final Queue<Runnable> unasked = new ArrayDeque<>();
   private final CountDownLatch uploaded = new CountDownLatch(1);
   private final CountDownLatch answered = new CountDownLatch(1);
-  private boolean stopping;
+  private volatile boolean stopping;
   private int admitted;
   private int uploading;
   private volatile int unansweredAtStop;
@@ -56,6 +55,7 @@ final class Gateway {
     limits = new Limits(settings);
     cors = new Cors(settings);
     responses = new Responses(cors);
+    dispatcher = new Dispatcher(loop, context.globalConfig());
   }
 
   io.vertx.core.Context loop() {
@@ -92,34 +92,21 @@ final class Gateway {
     return bus.requestAsync(topic, request, RestResponse.class, options);
   }
 
-  /**
-   * Puts a request on the bus once the event loop has read all that has come, so that a worker is
-   * woken for all of them rather than for each.
-   */
-  void askSoon(Runnable ask) {
-    if (unasked.isEmpty()) {
-      loop.runOnContext(unused -> askAll());
-    }
-    unasked.add(ask);
-  }
-
-  void askAll() {
-    for (Runnable ask = unasked.poll(); ask != null; ask = unasked.poll()) {
-      ask.run();
-    }
-  }
-
   /** Logs why a client got a 5xx, but not so often that clients could fill the log. */
   void warn(String topic, int code, Throwable cause) {
+    if (mayWarn()) {
+      String reason = String.valueOf(cause.getMessage()).replaceAll("\\p{Cc}", " ");
+      log.warn("{} for {}: {}", code, topic, reason);
+    }
+  }
+
+  private synchronized boolean mayWarn() {
     long now = System.nanoTime();
     if (now - warningsSince > TimeUnit.SECONDS.toNanos(1)) {
       warningsSince = now;
       warnings = 0;
     }
-    if (warnings++ < MAX_WARNINGS_A_SECOND) {
-      String reason = String.valueOf(cause.getMessage()).replaceAll("\\p{Cc}", " ");
-      log.warn("{} for {}: {}", code, topic, reason);
-    }
+    return warnings++ < MAX_WARNINGS_A_SECOND;
   }
 
   /** Counts bodies that are arriving. */
@@ -134,7 +121,10 @@ final class Gateway {
     reportProgress();
   }
 
-  /** Closes idle connections, marks the others to close, and waits for bodies that are arriving. */
+  /**
+   * Closes idle connections, marks the others to close, and waits until the bodies that are
+   * arriving and the requests that have arrived are on the bus.
+   */
   void drain(Duration grace) throws InterruptedException {
     loop.runOnContext(unused -> stop());
     try {
@@ -143,6 +133,7 @@ final class Gateway {
       loop.runOnContext(
           unused -> List.copyOf(connections.values()).forEach(Connection::refuseUpload));
     }
+    dispatcher.awaitSent(Listener.WAIT);
   }
 
   /** Waits until every response is written, and returns how many are not. */
@@ -152,7 +143,7 @@ final class Gateway {
   }
 
   private void stop() {
-    askAll();
+    dispatcher.flush();
     stopping = true;
     List.copyOf(connections.values()).forEach(Connection::closeIfIdle);
     reportProgress();

@@ -91,6 +91,7 @@ final class Listener {
     opened.loop().runOnContext(onLoop::complete);
     try {
       int port = bound.toCompletionStage().toCompletableFuture().get().actualPort();
+      WarmUp.run(address.getAddress(), port, tls, context.log());
       context.log().info("listening on {}://{}:{}", tls == null ? "http" : "https", host(), port);
     } catch (ExecutionException e) {
       Throwable cause = e.getCause() == null ? e : e.getCause();
@@ -123,6 +124,7 @@ final class Listener {
     try {
       unanswered = open.finish(WAIT);
     } finally {
+      open.dispatcher.close();
       open.loop()
           .owner()
           .close()

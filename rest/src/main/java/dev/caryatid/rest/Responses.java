@@ -78,8 +78,13 @@ final class Responses {
     };
   }
 
-  /** Sets the status and headers, and returns the body to send. */
-  Buffer prepare(HttpServerRequest request, RestResponse reply) {
+  /** Copies a response's body. Any thread may call this. */
+  static Buffer body(RestResponse reply) {
+    return Buffer.buffer(reply.bodyBytes());
+  }
+
+  /** Sets the status and headers, and returns the body if it is to be sent. */
+  Buffer prepare(HttpServerRequest request, RestResponse reply, Buffer body) {
     int code = reply.code();
     MultiMap headers = request.response().setStatusCode(code).headers();
     headers.add(HttpHeaders.DATE, date());
@@ -96,14 +101,13 @@ final class Responses {
     if (!reply.contentType().isEmpty()) {
       headers.add(HttpHeaders.CONTENT_TYPE, reply.contentType());
     }
-    byte[] body = reply.bodyBytes();
     if (request.method().equals(HttpMethod.HEAD)) {
-      if (body.length > 0) {
-        headers.add(HttpHeaders.CONTENT_LENGTH, Integer.toString(body.length));
+      if (body.length() > 0) {
+        headers.add(HttpHeaders.CONTENT_LENGTH, Integer.toString(body.length()));
       }
       return Buffer.buffer(0);
     }
-    return Buffer.buffer(body);
+    return body;
   }
 
   private CharSequence date() {

@@ -4,15 +4,21 @@ import dev.caryatid.sdk.Config;
 import io.vertx.core.Vertx;
 import io.vertx.core.buffer.Buffer;
 import io.vertx.core.net.PemKeyCertOptions;
+import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.InputStream;
+import java.net.Socket;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.security.GeneralSecurityException;
+import java.security.KeyStore;
 import java.security.PrivateKey;
 import java.security.PublicKey;
 import java.security.Signature;
+import java.security.cert.CertificateFactory;
+import javax.net.ssl.SSLContext;
+import javax.net.ssl.TrustManagerFactory;
 import javax.net.ssl.X509KeyManager;
 
 /** The server's certificate and key, checked at the start so that no handshake finds the fault. */
@@ -48,6 +54,24 @@ final class Tls {
       throw config.error("tls-key", "this is not the key of the first tls-certificate");
     }
     return pem;
+  }
+
+  /** Wraps a connection to this server in TLS that trusts the server's own certificate. */
+  Socket asClient(Socket connected) throws GeneralSecurityException, IOException {
+    byte[] chain = pem.getCertValue().getBytes();
+    KeyStore trusted = KeyStore.getInstance(KeyStore.getDefaultType());
+    trusted.load(null, null);
+    trusted.setCertificateEntry(
+        "server",
+        CertificateFactory.getInstance("X.509")
+            .generateCertificate(new ByteArrayInputStream(chain)));
+    var trust = TrustManagerFactory.getInstance(TrustManagerFactory.getDefaultAlgorithm());
+    trust.init(trusted);
+    SSLContext context = SSLContext.getInstance("TLS");
+    context.init(null, trust.getTrustManagers(), null);
+    return context
+        .getSocketFactory()
+        .createSocket(connected, "localhost", connected.getPort(), true);
   }
 
   private static boolean arePaired(PrivateKey key, PublicKey certified)
