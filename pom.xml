@@ -22,6 +22,7 @@
     <module>fixtures</module>
     <module>rest</module>
     <module>testkit</module>
+    <module>stress</module>
     <module>rabbitmq</module>
     <module>p2p</module>
     <module>mesh</module>
