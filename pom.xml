@@ -195,6 +195,11 @@
         <version>1.5.1</version>
       </dependency>
       <dependency>
+        <groupId>com.github.siom79.japicmp</groupId>
+        <artifactId>japicmp</artifactId>
+        <version>0.27.0</version>
+      </dependency>
+      <dependency>
         <groupId>org.openjdk.jmh</groupId>
         <artifactId>jmh-core</artifactId>
         <version>${jmh.version}</version>
@@ -404,6 +409,46 @@
       <modules>
         <module>interop</module>
       </modules>
+    </profile>
+    <!-- Tests against the last release, which need git's history and a broker. -->
+    <profile>
+      <id>compatibility</id>
+      <modules>
+        <module>compatibility</module>
+      </modules>
+    </profile>
+    <!-- Runs the bus contract once more, on the java command that the property java21 names. -->
+    <profile>
+      <id>java21</id>
+      <activation>
+        <property>
+          <name>java21</name>
+        </property>
+      </activation>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-surefire-plugin</artifactId>
+            <executions>
+              <execution>
+                <id>java21</id>
+                <goals>
+                  <goal>test</goal>
+                </goals>
+                <configuration>
+                  <jvm>${java21}</jvm>
+                  <includes>
+                    <include>InMemoryContractTest</include>
+                    <include>MeshContractTest</include>
+                    <include>RabbitMqContractTest</include>
+                  </includes>
+                  <reportNameSuffix>java21</reportNameSuffix>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
     </profile>
     <!-- Formatter, Error Prone and warnings as errors on all code; NullAway on main code. -->
     <profile>
