@@ -28,6 +28,9 @@ final class BusLink implements AutoCloseable {
 
   BusLink(Mesh mesh, Context context, List<String> topics) {
     this.context = context;
+    if (!topics.isEmpty()) {
+      codec.warmUp();
+    }
     handlers =
         topics.stream()
             .distinct()

@@ -14,6 +14,7 @@ import io.vertx.core.net.SocketAddress;
 import io.vertx.grpc.server.GrpcServer;
 import io.vertx.grpc.server.GrpcServerOptions;
 import java.io.IOException;
+import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -53,18 +54,23 @@ final class Server implements AutoCloseable {
     InetSocketAddress tcp = settings.tcp().orElse(null);
     if (tcp != null) {
       String host = tcp.getHostString();
-      int port =
-          listen(
-              SocketAddress.inetSocketAddress(tcp),
-              host + ":" + tcp.getPort(),
-              settings.token().orElse(null));
+      String token = settings.token().orElse(null);
+      int port = listen(SocketAddress.inetSocketAddress(tcp), host + ":" + tcp.getPort(), token);
+      InetAddress own =
+          tcp.getAddress().isAnyLocalAddress()
+              ? InetAddress.getLoopbackAddress()
+              : tcp.getAddress();
+      WarmUp.run(
+          vertx, SocketAddress.inetSocketAddress(new InetSocketAddress(own, port)), token, log);
       log.info("listening on {}:{}", host, port);
     }
     Path path = settings.socket().orElse(null);
     if (path != null) {
       var file = new SocketFile(path);
       socket = file;
-      listen(SocketAddress.domainSocketAddress(file.draft().toString()), path.toString(), null);
+      SocketAddress draft = SocketAddress.domainSocketAddress(file.draft().toString());
+      listen(draft, path.toString(), null);
+      WarmUp.run(vertx, draft, null, log);
       file.publish();
       log.info("listening on {}", path);
     }
