@@ -74,8 +74,8 @@ final class Peer {
 
   /** Returns distinct messages, each with every kind of JSON value. */
   static List<JsonNode> messages(int from, int to) {
-    String form = "{\"n\": %d, \"text\": \"caf\\u00e9\", \"all\": [-1, 2.5, true, null, {}]}";
-    return IntStream.range(from, to).mapToObj(n -> JSON.readTree(form.formatted(n))).toList();
+    String rest = ", \"text\": \"caf\\u00e9\", \"all\": [-1, 2.5, true, null, {}]}";
+    return IntStream.range(from, to).mapToObj(n -> JSON.readTree("{\"n\": " + n + rest)).toList();
   }
 
   static void eventually(ThrowingRunnable assertion) {
