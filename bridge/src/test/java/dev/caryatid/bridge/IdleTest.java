@@ -37,9 +37,14 @@ class IdleTest {
       long before = usedHeap();
       var out = new DataOutputStream(socket.getOutputStream());
       String head =
-          "POST /%s HTTP/1.1\r\nHost: a\r\nContent-Type: application/grpc-web+proto\r\n"
-              + "Content-Length: %d\r\n\r\n";
-      out.write(head.formatted(HEARTBEAT, 5 + large.getSerializedSize()).getBytes(US_ASCII));
+          String.join(
+              "\r\n",
+              "POST /" + HEARTBEAT + " HTTP/1.1",
+              "Host: a",
+              "Content-Type: application/grpc-web+proto",
+              "Content-Length: " + (5 + large.getSerializedSize()),
+              "\r\n");
+      out.write(head.getBytes(US_ASCII));
       out.writeByte(0);
       out.writeInt(large.getSerializedSize());
       large.writeTo(out);

@@ -53,6 +53,7 @@ final class WarmUp {
   @Variant(shape = Variant.Shape.NEWTYPE)
   private record Named(String name) implements Event {}
 
+  @SuppressWarnings("ArrayRecordComponent") // Samples are never compared.
   private record Measured(
       int count,
       long time,
