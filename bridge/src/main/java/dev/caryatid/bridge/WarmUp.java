@@ -20,8 +20,11 @@ import org.slf4j.Logger;
  * before the process is ready.
  */
 final class WarmUp {
-  /** The longest that this delays the start, if a firewall drops the connection. */
-  private static final int TIMEOUT_SECONDS = 5;
+  /** The longest that a firewall which drops the connection delays the start. */
+  private static final int CONNECT_MILLIS = 2000;
+
+  /** On a busy machine the loading takes several seconds, and that is when it matters most. */
+  private static final int TIMEOUT_SECONDS = 20;
 
   /** An empty message is only gRPC's prefix: a flag and a length, all zero. */
   private static final int PREFIX_BYTES = 5;
@@ -45,6 +48,7 @@ final class WarmUp {
     HttpClient client =
         vertx.createHttpClient(
             new HttpClientOptions()
+                .setConnectTimeout(CONNECT_MILLIS)
                 .setProtocolVersion(HttpVersion.HTTP_2)
                 .setHttp2ClearTextUpgrade(false));
     try {

@@ -19,8 +19,11 @@ final class WarmUp {
   private static final String REQUEST =
       "OPTIONS * HTTP/1.1\r\nHost: localhost\r\nContent-Length: 1\r\nConnection: close\r\n\r\n.";
 
-  /** The longest that each step delays the start, if a firewall drops the connection. */
-  private static final int TIMEOUT_MILLIS = 2000;
+  /** The longest that a firewall which drops the connection delays the start. */
+  private static final int CONNECT_MILLIS = 2000;
+
+  /** On a busy machine the loading takes several seconds, and that is when it matters most. */
+  private static final int READ_MILLIS = 20_000;
 
   private static final int MAX_RESPONSE_BYTES = 4096;
 
@@ -30,8 +33,8 @@ final class WarmUp {
   static void run(InetAddress bound, int port, @Nullable Tls tls, Logger log) {
     InetAddress host = bound.isAnyLocalAddress() ? InetAddress.getLoopbackAddress() : bound;
     try (var plain = new Socket(Proxy.NO_PROXY)) {
-      plain.connect(new InetSocketAddress(host, port), TIMEOUT_MILLIS);
-      plain.setSoTimeout(TIMEOUT_MILLIS);
+      plain.connect(new InetSocketAddress(host, port), CONNECT_MILLIS);
+      plain.setSoTimeout(READ_MILLIS);
       try (Socket socket = tls == null ? plain : tls.asClient(plain)) {
         socket.getOutputStream().write(REQUEST.getBytes(US_ASCII));
         socket.getInputStream().readNBytes(MAX_RESPONSE_BYTES);
