@@ -17,6 +17,8 @@ module dev.caryatid.p2p {
   requires tools.jackson.dataformat.cbor;
 
   exports dev.caryatid.p2p;
+  exports dev.caryatid.p2p.concurrent to
+      dev.caryatid.mesh;
   exports dev.caryatid.p2p.host to
       dev.caryatid.mesh;
   exports dev.caryatid.p2p.store to

@@ -1,17 +1,16 @@
 package dev.caryatid.p2p;
 
+import dev.caryatid.p2p.concurrent.SafeLog;
 import dev.caryatid.p2p.host.Host;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.ThreadLocalRandom;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /** Keeps a node connected to its bootstrap peers, with a thread for each. */
 final class Bootstrapper {
-  private static final Logger log = LoggerFactory.getLogger("caryatid.p2p");
+  private static final SafeLog log = new SafeLog("caryatid.p2p");
   private static final Duration DIAL_TIMEOUT = Duration.ofSeconds(10);
   private static final long FIRST_PAUSE_MILLIS = 500;
   private static final long MAX_PAUSE_MILLIS = 10_000;
@@ -44,18 +43,18 @@ final class Bootstrapper {
       tried.countDown();
     }
     try {
-      for (long pause = FIRST_PAUSE_MILLIS; ; ) {
+      for (long pause = FIRST_PAUSE_MILLIS; !host.isClosed(); ) {
         Thread.sleep(ThreadLocalRandom.current().nextLong(pause / 2, pause));
         if (!host.isConnected(peer)) {
           reached = dial(peer, address, reached);
           if (reached) {
             log.info("reached bootstrap peer {}", address);
-            rejoin.run();
+            log.survive("joining the DHT again", this::rejoin);
           }
         }
         pause = host.isConnected(peer) ? FIRST_PAUSE_MILLIS : Math.min(2 * pause, MAX_PAUSE_MILLIS);
       }
-    } catch (InterruptedException | PeerException closing) {
+    } catch (InterruptedException closing) {
       log.trace("no longer keeping {}", address, closing);
     }
   }
@@ -69,6 +68,17 @@ final class Bootstrapper {
         log.warn("{}; it is a bootstrap peer, and will be tried again", e.getMessage());
       }
       return false;
+    } catch (Throwable failure) {
+      log.error("dialling bootstrap peer {} failed", address, failure);
+      return false;
+    }
+  }
+
+  private void rejoin() {
+    try {
+      rejoin.run();
+    } catch (PeerException failure) {
+      log.debug("could not join the DHT again: {}", failure.getMessage());
     }
   }
 

@@ -1,5 +1,6 @@
 package dev.caryatid.p2p;
 
+import dev.caryatid.p2p.concurrent.BargingLock;
 import dev.caryatid.p2p.host.Host;
 import dev.caryatid.p2p.host.PeerInfo;
 import dev.caryatid.p2p.wire.Pipe;
@@ -12,41 +13,62 @@ import java.util.Set;
 final class Neighbours implements Host.Listener {
   private static final int MAX_BEHIND = 4096;
 
+  private final BargingLock lock = new BargingLock();
   private final Set<PeerId> peers = new HashSet<>();
   private final Map<Object, Pipe<PeerEvent>> watchers = new HashMap<>();
   private boolean closed;
 
-  synchronized Set<PeerId> peers() {
-    return Set.copyOf(peers);
-  }
-
-  synchronized Arrivals<PeerEvent> watch() {
-    var key = new Object();
-    var pipe = new Pipe<PeerEvent>(MAX_BEHIND, () -> forget(key));
-    peers.forEach(peer -> pipe.offer(new PeerEvent.Discovered(peer)));
-    if (closed) {
-      pipe.end();
-    } else {
-      watchers.put(key, pipe);
-    }
-    return pipe;
-  }
-
-  private synchronized void forget(Object key) {
-    watchers.remove(key);
-  }
-
-  @Override
-  public synchronized void connected(PeerInfo peer) {
-    if (peers.add(peer.id())) {
-      tell(new PeerEvent.Discovered(peer.id()));
+  Set<PeerId> peers() {
+    lock.lock();
+    try {
+      return Set.copyOf(peers);
+    } finally {
+      lock.unlock();
     }
   }
 
+  Arrivals<PeerEvent> watch() {
+    lock.lock();
+    try {
+      var key = new Object();
+      var pipe = new Pipe<PeerEvent>(MAX_BEHIND, () -> forget(key));
+      peers.forEach(peer -> pipe.offer(new PeerEvent.Discovered(peer)));
+      if (closed) {
+        pipe.end();
+      } else {
+        watchers.put(key, pipe);
+      }
+      return pipe;
+    } finally {
+      lock.unlock();
+    }
+  }
+
+  private void forget(Object key) {
+    lock.run(() -> watchers.remove(key));
+  }
+
   @Override
-  public synchronized void disconnected(PeerId peer) {
-    if (peers.remove(peer)) {
-      tell(new PeerEvent.Lost(peer));
+  public void connected(PeerInfo peer) {
+    lock.lock();
+    try {
+      if (peers.add(peer.id())) {
+        tell(new PeerEvent.Discovered(peer.id()));
+      }
+    } finally {
+      lock.unlock();
+    }
+  }
+
+  @Override
+  public void disconnected(PeerId peer) {
+    lock.lock();
+    try {
+      if (peers.remove(peer)) {
+        tell(new PeerEvent.Lost(peer));
+      }
+    } finally {
+      lock.unlock();
     }
   }
 
@@ -60,9 +82,14 @@ final class Neighbours implements Host.Listener {
     }
   }
 
-  synchronized void close() {
-    closed = true;
-    watchers.values().forEach(Pipe::end);
-    watchers.clear();
+  void close() {
+    lock.lock();
+    try {
+      closed = true;
+      watchers.values().forEach(Pipe::end);
+      watchers.clear();
+    } finally {
+      lock.unlock();
+    }
   }
 }

@@ -1,6 +1,7 @@
 package dev.caryatid.p2p;
 
 import dev.caryatid.p2p.PeerException.Kind;
+import dev.caryatid.p2p.concurrent.BargingLock;
 import dev.caryatid.p2p.host.Host;
 import dev.caryatid.p2p.host.Hosts;
 import dev.caryatid.p2p.identity.DataDir;
@@ -41,6 +42,9 @@ public final class Node implements Network, AutoCloseable {
 
   /** How to undo each step of the start, the last first. */
   private final Deque<Runnable> closers;
+
+  /** Makes a second close wait for the first. */
+  private final BargingLock closing = new BargingLock();
 
   private Node(Builder builder, Deque<Runnable> closers) throws InterruptedException {
     this.closers = closers;
@@ -139,7 +143,7 @@ public final class Node implements Network, AutoCloseable {
   /** Disconnects and frees the ports and the data directory. Calls in progress fail. */
   @Override
   public void close() {
-    closeAll(closers);
+    closing.run(() -> closeAll(closers));
   }
 
   /** Returns whether the DHT has no copying of records under way. */
@@ -154,14 +158,12 @@ public final class Node implements Network, AutoCloseable {
   }
 
   private static void closeAll(Deque<Runnable> closers) {
-    synchronized (closers) {
-      Runnable next = closers.poll();
-      if (next != null) {
-        try {
-          next.run();
-        } finally {
-          closeAll(closers);
-        }
+    Runnable next = closers.poll();
+    if (next != null) {
+      try {
+        next.run();
+      } finally {
+        closeAll(closers);
       }
     }
   }

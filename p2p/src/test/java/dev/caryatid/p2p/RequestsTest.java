@@ -191,4 +191,29 @@ class RequestsTest {
     assertThatThrownBy(() -> TopicFilter.regex("((a{1000}){1000}){1000}"))
         .hasMessageContaining("repeats too much");
   }
+
+  @Test
+  void aHandlerWhoseExceptionCannotBeReadStillFailsItsCallerByName() {
+    server
+        .requests()
+        .handle(
+            T,
+            (sender, topic, data) -> {
+              throw new Unreadable();
+            });
+    assertFails(Kind.APPLICATION, () -> send("t", bytes(""))).hasMessageContaining("Unreadable");
+  }
+
+  record Fussy(int number) {
+    Fussy {
+      throw new Unreadable();
+    }
+  }
+
+  @Test
+  void aRequestTypeThatThrowsAnErrorFailsItsCallerByName() {
+    server.requests().json(Fussy.class, String.class).handle(T, (sender, topic, data) -> "never");
+    assertFails(Kind.APPLICATION, () -> send("t", bytes("{\"number\": 1}")))
+        .hasMessageContaining("Unreadable");
+  }
 }

@@ -30,10 +30,24 @@ import java.util.concurrent.Semaphore;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.jspecify.annotations.Nullable;
 
-/** One QUIC connection, from the start of its handshake. Its state changes on the event loop. */
+/**
+ * One QUIC connection. It is first in its handshake, then secured ({@code peer} is set), then ready
+ * (the peer has identified itself). It can close at any point, for good.
+ *
+ * <p>Its state changes on the event loop, which alone touches the plain fields. Other threads read
+ * it through volatile fields and futures. They hand streams to the loop through {@code unpumped},
+ * adding before they set {@code pumpScheduled}; the loop clears that before it drains, so none is
+ * missed.
+ */
 final class Connection extends ChannelInboundHandlerAdapter {
   /** Netty keeps each stream that was reset until its connection closes. */
   private static final int MAX_RESET_STREAMS = 10_000;
+
+  /** Two pings fit in the idle timeout, so that one may be lost. */
+  private static final long PING_OUTBOUND = SECONDS.toNanos(3);
+
+  /** The dialler pings first, so that usually only one side does. */
+  private static final long PING_INBOUND = SECONDS.toNanos(5);
 
   /** Completes once the peer is identified, or fails with the reason for closing. */
   final CompletableFuture<Connection> ready = new CompletableFuture<>();
@@ -41,7 +55,6 @@ final class Connection extends ChannelInboundHandlerAdapter {
   final Host host;
   volatile long lastHeard = System.nanoTime();
   volatile long lastUsed = System.nanoTime();
-  volatile boolean pinging;
 
   private final @Nullable PeerId dialled;
   private final long began = System.nanoTime();
@@ -56,6 +69,8 @@ final class Connection extends ChannelInboundHandlerAdapter {
   private volatile @Nullable PeerId peer;
   private volatile boolean loopback;
   private int resetStreams;
+  private long lastPinged = began;
+  private @Nullable PeerStream ping;
 
   /** {@code dialled} is null for a connection that the peer began. */
   Connection(Host host, @Nullable PeerId dialled) {
@@ -223,6 +238,25 @@ final class Connection extends ChannelInboundHandlerAdapter {
       close("no answer within " + Transport.HANDSHAKE_SECONDS + " s");
     }
     streams.forEach(stream -> stream.tick(now));
+    if (isSecured() && isOpen()) {
+      keepAlive(now);
+    }
+  }
+
+  /**
+   * Pings a quiet peer. Its QUIC acknowledges that even if it is too busy to answer, and the idle
+   * timeout closes the connection if not even an acknowledgement comes back.
+   */
+  private void keepAlive(long now) {
+    if (ping != null) {
+      ping.close();
+      ping = null;
+    }
+    long quiet = Math.min(now - lastHeard, now - lastPinged);
+    if (quiet > (isOutbound() ? PING_OUTBOUND : PING_INBOUND)) {
+      lastPinged = now;
+      ping = Ping.send(this);
+    }
   }
 
   void onClosed(Runnable action) {

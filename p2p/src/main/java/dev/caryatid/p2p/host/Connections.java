@@ -9,8 +9,13 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** A node's connections, and their limits. Changed on the event loop, and read anywhere. */
+/**
+ * A node's connections, and their limits. The event loop alone secures and removes them, and owns
+ * the count. Any thread may add a new one or read: the maps are concurrent, and their lists
+ * immutable.
+ */
 final class Connections {
+  /** Bounds the memory and CPU that peers can take before they have proved who they are. */
   private static final int MAX_HANDSHAKES = 256;
 
   /** Both sides may dial at once, and a peer that restarts dials before its old one times out. */

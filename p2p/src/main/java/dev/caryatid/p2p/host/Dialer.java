@@ -21,9 +21,15 @@ import org.jspecify.annotations.Nullable;
 /**
  * Dials a peer's addresses, giving each a head start over the next. Callers that want the same peer
  * at the same addresses share one dial, which runs to its end even if they stop waiting.
+ *
+ * <p>Each dial has a virtual thread, which owns its {@code Race} and hears from the event loop
+ * through a queue. A dial leaves the map before it completes, so no later caller gets its failure.
  */
 final class Dialer {
+  /** Each dial takes a socket, so this bounds the open files. */
   private static final int MAX_DIALS = 256;
+
+  /** The delay between attempts that RFC 8305 (Happy Eyeballs) recommends. */
   private static final int HEAD_START_MILLIS = 250;
 
   private record Target(PeerId peer, List<Multiaddr> addresses) {}
@@ -60,7 +66,7 @@ final class Dialer {
       Connection connection = race.run(target.addresses);
       dials.remove(target);
       result.complete(connection);
-    } catch (InterruptedException | RuntimeException failure) {
+    } catch (Throwable failure) {
       dials.remove(target);
       result.completeExceptionally(failure);
     } finally {

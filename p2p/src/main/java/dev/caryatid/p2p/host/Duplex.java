@@ -13,6 +13,18 @@ interface Duplex {
   /** Takes the array for its own, waiting only while much is unsent. */
   void write(byte[] bytes, boolean last, long deadline);
 
+  /** Adds bytes behind those written so far, without a lock or a wait, and does not send them. */
+  void queue(byte[] bytes);
+
+  /** Has what is queued sent, without a wait. */
+  void flush();
+
+  /** Returns whether so much is unsent that a write would wait. It takes no lock. */
+  boolean isFull();
+
+  /** Waits until the stream is not full. */
+  void awaitRoom(long deadline);
+
   /** Sets an action, which must not block and may run twice, for when the stream breaks. */
   void onFailure(Runnable action);
 

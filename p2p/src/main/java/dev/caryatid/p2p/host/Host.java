@@ -6,6 +6,8 @@ import dev.caryatid.p2p.Multiaddr;
 import dev.caryatid.p2p.PeerException;
 import dev.caryatid.p2p.PeerException.Kind;
 import dev.caryatid.p2p.PeerId;
+import dev.caryatid.p2p.concurrent.BargingLock;
+import dev.caryatid.p2p.concurrent.SafeLog;
 import dev.caryatid.p2p.identity.Identity;
 import dev.caryatid.p2p.identity.PeerCertificate;
 import dev.caryatid.p2p.wire.Waits;
@@ -19,12 +21,15 @@ import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /**
  * A libp2p host: authenticated connections, and streams on them by protocol. Calls block, are meant
  * for virtual threads, and fail with a {@link PeerException}.
+ *
+ * <p>One event loop, a platform thread, does all I/O, changes the connections, calls the listeners
+ * and sends the keep-alives. It never waits for a virtual thread, so connections stay open while
+ * every carrier is busy. Only the loop touches {@code announced}; the other fields are concurrent
+ * collections or volatile. A host is open until {@code closed} is set, which is for good.
  */
 public final class Host implements AutoCloseable {
   /** Hears of peers, in order and on the event loop, so it must not block. */
@@ -39,13 +44,13 @@ public final class Host implements AutoCloseable {
   /** How many connections a node keeps unless told otherwise. */
   public static final int MAX_CONNECTIONS = 512;
 
-  static final Logger log = LoggerFactory.getLogger("caryatid.p2p");
+  static final SafeLog log = new SafeLog("caryatid.p2p");
 
-  /** The dialler pings first, so that usually only one side does. */
-  private static final long PING_OUTBOUND = SECONDS.toNanos(3);
-
-  private static final long PING_INBOUND = SECONDS.toNanos(5);
+  /** A peer that takes longer than this to identify itself is as good as silent. */
   private static final Duration IDLE = Duration.ofSeconds(Transport.IDLE_SECONDS);
+
+  /** Ping and identify need one stream at a time; the rest allow for those that are closing. */
+  private static final int SMALL_PROTOCOL_STREAMS = 4;
 
   final Tls tls;
   final Transport transport;
@@ -59,6 +64,7 @@ public final class Host implements AutoCloseable {
   private final List<Multiaddr> addresses = new CopyOnWriteArrayList<>();
   private final List<Listener> listeners = new CopyOnWriteArrayList<>();
   private final Set<PeerId> announced = new HashSet<>();
+  private final BargingLock stopping = new BargingLock();
   private volatile boolean closed;
 
   /** Creates a host that listens nowhere yet. */
@@ -73,13 +79,15 @@ public final class Host implements AutoCloseable {
     this.tls = new Tls(allowed);
     this.transport = new Transport(tls, shown);
     byte[] key = identity.publicKey();
-    handle(Ping.PROTOCOL, 4, Ping::echo);
+    handle(Ping.PROTOCOL, SMALL_PROTOCOL_STREAMS, Ping::echo);
     handle(
         Identify.PROTOCOL,
-        4,
+        SMALL_PROTOCOL_STREAMS,
         stream -> stream.writeLastFrame(Identify.encode(key, addresses, protocols.names())));
-    handle(Identify.PUSH, 4, this::hearPush);
-    var unused = transport.loop.scheduleWithFixedDelay(this::tick, 1, 1, SECONDS);
+    handle(Identify.PUSH, SMALL_PROTOCOL_STREAMS, this::hearPush);
+    var unused =
+        transport.loop.scheduleWithFixedDelay(
+            () -> log.survive("the node's timer", this::tick), 1, 1, SECONDS);
   }
 
   /** Returns this node's id. */
@@ -249,7 +257,7 @@ public final class Host implements AutoCloseable {
           if (connection.isOpen()) {
             addressBook.identified(info);
             announced.add(info.id());
-            listeners.forEach(listener -> listener.connected(info));
+            tell(listener -> listener.connected(info));
             connection.ready.complete(connection);
           }
         });
@@ -257,31 +265,25 @@ public final class Host implements AutoCloseable {
 
   void closed(Connection connection) {
     if (connections.remove(connection) && announced.remove(connection.peer())) {
-      listeners.forEach(listener -> listener.disconnected(connection.peer()));
+      tell(listener -> listener.disconnected(connection.peer()));
+    }
+  }
+
+  private void tell(Consumer<Listener> news) {
+    for (Listener listener : listeners) {
+      log.survive("a listener for peers", () -> news.accept(listener));
     }
   }
 
   private void tick() {
     long now = System.nanoTime();
     for (Connection connection : connections.all) {
-      connection.tick(now);
-      long quiet = now - connection.lastHeard;
-      if (connection.isSecured()
-          && !connection.pinging
-          && quiet > (connection.isOutbound() ? PING_OUTBOUND : PING_INBOUND)) {
-        connection.pinging = true;
-        Thread.startVirtualThread(() -> keepAlive(connection));
-      }
+      log.survive("a connection's timer", () -> connection.tick(now));
     }
   }
 
-  /** QUIC's idle timeout closes the connection if not even an acknowledgement comes back. */
-  private static void keepAlive(Connection connection) {
-    Ping.isAnswered(connection, Waits.deadline(IDLE));
-    connection.pinging = false;
-  }
-
-  boolean isClosed() {
+  /** Returns whether the host has begun to stop. */
+  public boolean isClosed() {
     return closed;
   }
 
@@ -292,15 +294,15 @@ public final class Host implements AutoCloseable {
   /** Says goodbye to every peer, and stops. */
   @Override
   public void close() {
-    stop(true);
+    stopping.run(() -> stop(true));
   }
 
   /** Stops as a killed process would, telling nobody. */
   public void kill() {
-    stop(false);
+    stopping.run(() -> stop(false));
   }
 
-  private synchronized void stop(boolean sayGoodbye) {
+  private void stop(boolean sayGoodbye) {
     if (closed) {
       return;
     }

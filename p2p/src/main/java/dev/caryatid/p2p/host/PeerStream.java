@@ -3,6 +3,7 @@ package dev.caryatid.p2p.host;
 import dev.caryatid.p2p.PeerException;
 import dev.caryatid.p2p.PeerException.Kind;
 import dev.caryatid.p2p.PeerId;
+import dev.caryatid.p2p.concurrent.BargingLock;
 import dev.caryatid.p2p.wire.Varint;
 import dev.caryatid.p2p.wire.Waits;
 import java.io.ByteArrayOutputStream;
@@ -18,14 +19,20 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>Negotiation costs no round trip or packet of its own: our half rides on the first write, or
  * goes out just before a read would wait, and the peer's half is checked by the first read.
+ *
+ * <p>The reader owns the plain fields. Both threads may send the preamble, so {@code firstWrite}
+ * lets only one do it. Any thread may close or reset the stream.
  */
 public final class PeerStream implements AutoCloseable {
   private static final byte[] NOTHING = new byte[0];
+
+  /** 28 bits, which is more than any frame's limit and cannot overflow an int. */
   private static final int MAX_VARINT_BYTES = 4;
 
   private final PeerId peer;
   private final Duplex duplex;
   private final AtomicReference<byte[]> preamble = new AtomicReference<>(NOTHING);
+  private final BargingLock firstWrite = new BargingLock();
   private final AtomicBoolean released = new AtomicBoolean();
   private volatile long deadline;
   private volatile Runnable release = () -> {};
@@ -93,10 +100,37 @@ public final class PeerStream implements AutoCloseable {
       return;
     }
     // Nothing is unsent yet, so this cannot wait; the preamble is cleared only once it is queued.
-    synchronized (preamble) {
+    firstWrite.lock();
+    try {
       duplex.write(Varint.concat(preamble.get(), bytes), last, deadline);
       preamble.set(NOTHING);
+    } finally {
+      firstWrite.unlock();
     }
+  }
+
+  /**
+   * Adds bytes for the next {@link #flush}. It takes no lock and never waits, so several threads
+   * can order their bytes under a lock of their own. They must heed {@link #isFull} themselves, and
+   * a {@link #write} must have come first.
+   */
+  public void queue(byte[] bytes) {
+    duplex.queue(bytes);
+  }
+
+  /** Has what is queued sent. It never waits, and fails if the peer has stopped reading. */
+  public void flush() {
+    duplex.flush();
+  }
+
+  /** Returns whether so much is unsent that a write would wait. It takes no lock. */
+  public boolean isFull() {
+    return duplex.isFull();
+  }
+
+  /** Waits until the stream is not full. */
+  public void awaitRoom() {
+    duplex.awaitRoom(deadline);
   }
 
   /** Returns whether anything has arrived that the reader has yet to take. For any thread. */
@@ -173,12 +207,14 @@ public final class PeerStream implements AutoCloseable {
       if (preamble.get().length > 0 && !duplex.isReadable()) {
         write(NOTHING);
       }
+      // A reader that waits must not hold on to the last message.
+      chunk = NOTHING;
+      position = 0;
       byte[] next = duplex.read(deadline);
       if (next == null) {
         return false;
       }
       chunk = next;
-      position = 0;
     }
     return true;
   }

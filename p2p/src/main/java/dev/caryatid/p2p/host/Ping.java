@@ -25,9 +25,22 @@ final class Ping {
     }
   }
 
-  static boolean isAnswered(Connection connection, long deadline) {
+  /** Sends a ping whose echo nobody reads. It never waits, as the stream is new. */
+  static PeerStream send(Connection connection) {
+    var stream = new PeerStream(connection.peer(), connection.newStream(), System.nanoTime());
+    Multistream.propose(stream, PROTOCOL);
+    stream.writeLast(randomBytes());
+    return stream;
+  }
+
+  private static byte[] randomBytes() {
     byte[] ping = new byte[BYTES];
     ThreadLocalRandom.current().nextBytes(ping);
+    return ping;
+  }
+
+  static boolean isAnswered(Connection connection, long deadline) {
+    byte[] ping = randomBytes();
     try (PeerStream stream = connection.host.protocols.open(connection, PROTOCOL, deadline)) {
       stream.writeLast(ping);
       return Arrays.equals(ping, stream.readExactly(BYTES));

@@ -12,9 +12,16 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Semaphore;
 import java.util.function.Consumer;
 
-/** The protocols that a node speaks, and how many streams of each a connection may have. */
+/**
+ * The protocols that a node speaks, and how many streams of each a connection may have. Any thread
+ * may call it. Each inbound stream has a virtual thread, which holds one of the node's permits and
+ * one of its connection's until the stream is closed.
+ */
 final class Protocols {
+  /** Bounds the threads that all peers together can make this node start. */
   private static final int MAX_INBOUND_STREAMS = 8192;
+
+  /** For a protocol that we only open: low, as the peer's limit is unknown. */
   private static final int DEFAULT_LIMIT = 32;
 
   /** An inbound stream's deadline, until its handler sets another. */
@@ -66,7 +73,7 @@ final class Protocols {
             }
           } catch (PeerException e) {
             Host.log.debug("a stream from {} failed: {}", connection.peer(), e.getMessage());
-          } catch (RuntimeException e) {
+          } catch (Throwable e) {
             Host.log.warn("a stream from {} failed", connection.peer(), e);
           } finally {
             inbound.release();

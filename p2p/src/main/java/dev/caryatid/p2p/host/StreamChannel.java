@@ -4,6 +4,7 @@ import static java.util.concurrent.TimeUnit.SECONDS;
 
 import dev.caryatid.p2p.PeerException;
 import dev.caryatid.p2p.PeerException.Kind;
+import dev.caryatid.p2p.concurrent.BargingLock;
 import dev.caryatid.p2p.wire.Waits;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufUtil;
@@ -16,18 +17,26 @@ import io.netty.handler.codec.quic.DefaultQuicStreamFrame;
 import io.netty.handler.codec.quic.QuicStreamChannel;
 import java.util.ArrayDeque;
 import java.util.Deque;
+import java.util.Queue;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.locks.Condition;
-import java.util.concurrent.locks.ReentrantLock;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Joins one of Netty's streams, on the event loop, to threads that block. Both directions hold a
  * bounded number of bytes, so QUIC's flow control reaches from one application to the other.
+ *
+ * <p>Each direction is open until its FIN, and a failure or a close ends both. The lock guards the
+ * plain fields, and nothing waits while it holds the lock. Only the loop sets {@code finReceived},
+ * so it may read that without the lock. Outgoing bytes need no lock: a writer counts them before it
+ * queues them, and the loop uncounts them under the lock, so a writer that waits misses no signal.
  */
 final class StreamChannel extends ChannelInboundHandlerAdapter implements Duplex {
+  /** What each direction holds before its source must wait: several of the mesh bus's batches. */
   private static final int HIGH_WATER = 256 * 1024;
 
-  /** What a peer may still send, and for how long, once we have stopped reading. */
+  /** What a peer may still send once we have stopped reading. */
   private static final int MAX_DISCARDED = 64 * 1024;
 
   /** Shared, since every stream ends with it and only copies are thrown. */
@@ -35,19 +44,22 @@ final class StreamChannel extends ChannelInboundHandlerAdapter implements Duplex
   private static final PeerException CLOSED =
       new PeerException(Kind.CLOSED, "the stream is closed");
 
+  /** A deadline this close gets a timer, as the tick comes only once a second. */
   private static final long NEAR = SECONDS.toNanos(3);
+
+  /** How long a closed stream waits for the peer to end its side. */
   private static final long LINGER = SECONDS.toNanos(10);
 
   @SuppressWarnings("ArrayRecordComponent") // Never compared or shown.
   private record Chunk(byte[] bytes, boolean last) {}
 
   private final Connection connection;
-  private final ReentrantLock lock = new ReentrantLock();
+  private final BargingLock lock = new BargingLock();
   private final Condition changed = lock.newCondition();
   private final Deque<byte[]> received = new ArrayDeque<>(2);
-  private final Deque<Chunk> unwritten = new ArrayDeque<>(2);
+  private final Queue<Chunk> unwritten = new ConcurrentLinkedQueue<>();
+  private final AtomicLong unsentBytes = new AtomicLong();
   private int receivedBytes;
-  private long unsentBytes;
   private boolean paused;
   private boolean finReceived;
   private boolean finQueued;
@@ -58,7 +70,7 @@ final class StreamChannel extends ChannelInboundHandlerAdapter implements Duplex
   private boolean wakeDue;
   private boolean platformWaiter;
   private @Nullable PeerException failure;
-  private @Nullable PeerException writeFailure;
+  private volatile @Nullable PeerException writeFailure;
   private volatile Runnable onFailure = () -> {};
 
   // On the event loop alone.
@@ -72,6 +84,8 @@ final class StreamChannel extends ChannelInboundHandlerAdapter implements Duplex
 
   @Override
   public byte @Nullable [] read(long deadline) {
+    byte[] bytes;
+    boolean resumes;
     lock.lock();
     try {
       while (received.isEmpty()) {
@@ -80,16 +94,17 @@ final class StreamChannel extends ChannelInboundHandlerAdapter implements Duplex
         }
         await(deadline);
       }
-      byte[] bytes = received.remove();
+      bytes = received.remove();
       receivedBytes -= bytes.length;
-      if (paused && receivedBytes < HIGH_WATER / 2) {
-        paused = false;
-        connection.host.transport.execute(this::resume);
-      }
-      return bytes;
+      resumes = paused && receivedBytes < HIGH_WATER / 2;
+      paused &= !resumes;
     } finally {
       lock.unlock();
     }
+    if (resumes) {
+      connection.host.transport.execute(this::resume);
+    }
+    return bytes;
   }
 
   @Override
@@ -106,19 +121,49 @@ final class StreamChannel extends ChannelInboundHandlerAdapter implements Duplex
   public void write(byte[] bytes, boolean last, long deadline) {
     lock.lock();
     try {
-      while (failure != null || unsentBytes > HIGH_WATER) {
-        await(deadline);
-      }
-      if (writeFailure != null) {
-        throw Waits.again(writeFailure);
-      }
-      unsentBytes += bytes.length;
+      awaitRoom(deadline);
+      checkWritable();
+      unsentBytes.addAndGet(bytes.length);
       finQueued |= last;
       unwritten.add(new Chunk(bytes, last));
     } finally {
       lock.unlock();
     }
     connection.pumpSoon(this);
+  }
+
+  @Override
+  public void queue(byte[] bytes) {
+    unsentBytes.addAndGet(bytes.length);
+    unwritten.add(new Chunk(bytes, false));
+  }
+
+  @Override
+  public void flush() {
+    checkWritable();
+    connection.pumpSoon(this);
+  }
+
+  private void checkWritable() {
+    PeerException refusal = writeFailure;
+    if (refusal != null) {
+      throw Waits.again(refusal);
+    }
+  }
+
+  @Override
+  public boolean isFull() {
+    return unsentBytes.get() > HIGH_WATER;
+  }
+
+  @Override
+  public void awaitRoom(long deadline) {
+    lock.run(
+        () -> {
+          while (failure != null || isFull()) {
+            await(deadline);
+          }
+        });
   }
 
   @SuppressWarnings("WaitNotInLoop") // The callers loop.
@@ -154,12 +199,14 @@ final class StreamChannel extends ChannelInboundHandlerAdapter implements Duplex
         return;
       }
       closed = true;
+      // The action may hold a request, and Netty may keep this stream for long.
+      onFailure = () -> {};
       lingerFrom = System.nanoTime();
       received.clear();
       receivedBytes = 0;
       failure = failure != null ? failure : CLOSED;
       changed.signalAll();
-      if (finQueued && finReceived && unsentBytes == 0) {
+      if (finQueued && finReceived && unsentBytes.get() == 0) {
         return; // Netty closes it by itself.
       }
       if (!finQueued) {
@@ -196,14 +243,12 @@ final class StreamChannel extends ChannelInboundHandlerAdapter implements Duplex
 
   /** Fails every wait. What has arrived whole can still be read. */
   void end(PeerException cause) {
-    lock.lock();
-    try {
-      failure = failure != null ? failure : cause;
-      unwritten.clear();
-      changed.signalAll();
-    } finally {
-      lock.unlock();
-    }
+    lock.run(
+        () -> {
+          failure = failure != null ? failure : cause;
+          unwritten.clear();
+          changed.signalAll();
+        });
     onFailure.run();
   }
 
@@ -216,7 +261,7 @@ final class StreamChannel extends ChannelInboundHandlerAdapter implements Duplex
       connection.create(this);
       return;
     }
-    for (Chunk chunk = nextChunk(); chunk != null; chunk = nextChunk()) {
+    for (Chunk chunk = unwritten.poll(); chunk != null; chunk = unwritten.poll()) {
       int size = chunk.bytes.length;
       boolean last = chunk.last;
       ByteBuf buffer =
@@ -228,24 +273,14 @@ final class StreamChannel extends ChannelInboundHandlerAdapter implements Duplex
     }
   }
 
-  private @Nullable Chunk nextChunk() {
-    lock.lock();
-    try {
-      return unwritten.poll();
-    } finally {
-      lock.unlock();
-    }
-  }
-
   private void written(int size, boolean last, boolean success) {
     lock.lock();
     try {
-      unsentBytes -= size;
       lingerFrom = System.nanoTime();
       if (!success) {
         writeFailure = new PeerException(Kind.UNREACHABLE, connection.peer() + " stopped reading");
       }
-      if (unsentBytes + size > HIGH_WATER) {
+      if (unsentBytes.getAndAdd(-size) > HIGH_WATER) {
         changed.signalAll();
       }
     } finally {
@@ -291,7 +326,7 @@ final class StreamChannel extends ChannelInboundHandlerAdapter implements Duplex
         changed.signalAll();
       }
       // A large last write may take its time, as long as the connection lives.
-      overdue = closed && now - lingerFrom > (unsentBytes == 0 ? LINGER : 30 * LINGER);
+      overdue = closed && now - lingerFrom > (unsentBytes.get() == 0 ? LINGER : 30 * LINGER);
     } finally {
       lock.unlock();
     }
@@ -339,13 +374,11 @@ final class StreamChannel extends ChannelInboundHandlerAdapter implements Duplex
   }
 
   private void wake() {
-    lock.lock();
-    try {
-      wakeDue = false;
-      changed.signalAll();
-    } finally {
-      lock.unlock();
-    }
+    lock.run(
+        () -> {
+          wakeDue = false;
+          changed.signalAll();
+        });
   }
 
   @Override

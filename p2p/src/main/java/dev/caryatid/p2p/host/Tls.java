@@ -1,6 +1,7 @@
 package dev.caryatid.p2p.host;
 
 import dev.caryatid.p2p.PeerId;
+import dev.caryatid.p2p.concurrent.BargingLock;
 import dev.caryatid.p2p.identity.PeerCertificate;
 import io.netty.handler.codec.quic.QuicChannel;
 import io.netty.handler.codec.quic.QuicSslContext;
@@ -19,12 +20,16 @@ import javax.net.ssl.X509TrustManager;
 
 /**
  * libp2p's TLS: each side shows one certificate, and trusts the peer id in it, not a name or a CA.
+ * Netty calls it during handshakes, and one lock guards the certificates that it remembers.
  */
 final class Tls implements X509TrustManager {
   private static final String ALPN = "libp2p";
+
+  /** Enough for the handshakes that usually overlap; a miss only costs a second check. */
   private static final int REMEMBERED = 64;
 
   private final Predicate<PeerId> allowed;
+  private final BargingLock lock = new BargingLock();
 
   /** Spares verifying a certificate again when its handshake is over. */
   private final SequencedMap<ByteBuffer, PeerId> verified = new LinkedHashMap<>();
@@ -64,21 +69,26 @@ final class Tls implements X509TrustManager {
     }
   }
 
-  private synchronized PeerId peerOf(Certificate[] chain) throws CertificateException {
-    if (chain.length != 1) {
-      throw new CertificateException("a peer must show exactly one certificate");
-    }
-    byte[] der = chain[0].getEncoded();
-    ByteBuffer certificate = ByteBuffer.wrap(der);
-    PeerId peer = verified.get(certificate);
-    if (peer == null) {
-      peer = verify(der);
-      verified.put(certificate, peer);
-      if (verified.size() > REMEMBERED) {
-        verified.pollFirstEntry();
+  private PeerId peerOf(Certificate[] chain) throws CertificateException {
+    lock.lock();
+    try {
+      if (chain.length != 1) {
+        throw new CertificateException("a peer must show exactly one certificate");
       }
+      byte[] der = chain[0].getEncoded();
+      ByteBuffer certificate = ByteBuffer.wrap(der);
+      PeerId peer = verified.get(certificate);
+      if (peer == null) {
+        peer = verify(der);
+        verified.put(certificate, peer);
+        if (verified.size() > REMEMBERED) {
+          verified.pollFirstEntry();
+        }
+      }
+      return peer;
+    } finally {
+      lock.unlock();
     }
-    return peer;
   }
 
   /** Netty hides the cause from both sides. */

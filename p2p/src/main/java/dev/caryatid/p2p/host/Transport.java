@@ -37,14 +37,27 @@ import java.util.function.Supplier;
 /**
  * A node's UDP sockets and its one event loop. Each dial has a connected socket of its own: Netty
  * cannot dial from a listening one, and this way the system tells us at once of a closed port.
+ *
+ * <p>Any thread may call it, and it has no state of its own that changes. Tasks are guarded here
+ * because Netty logs their failures itself, and a log that throws there would end the loop.
  */
 final class Transport {
+  /** How soon a dead peer is noticed. Keep-alives hold a quiet connection open. */
   static final int IDLE_SECONDS = 10;
+
+  /** Leaves time to send a lost first packet twice more. */
   static final int HANDSHAKE_SECONDS = 5;
 
+  /** For one connection. Well above the 100 that requests may take. */
   private static final int MAX_STREAMS = 256;
+
+  /** Lets the largest request be sent without waiting for credit. */
   private static final int STREAM_WINDOW = 1 << 20;
+
+  /** Bounds what one peer can make us buffer, yet one stalled stream does not use it up. */
   private static final int CONNECTION_WINDOW = 8 << 20;
+
+  /** Holds a burst while the loop is busy. The system may grant less. */
   private static final int SOCKET_BUFFER = 4 << 20;
 
   /** Fits IPv6's least MTU, so no path swallows a packet. */
@@ -169,7 +182,7 @@ final class Transport {
   /** Runs a task on the loop, unless that has stopped. */
   void execute(Runnable task) {
     try {
-      loop.execute(task);
+      loop.execute(() -> Host.log.survive("a task of the event loop", task));
     } catch (RejectedExecutionException stopped) {
       Host.log.trace("the node has stopped", stopped);
     }

@@ -10,6 +10,7 @@ import java.util.concurrent.Executor;
  * loop alone.
  */
 final class Wakeups {
+  /** Up to here, waking each costs no more than starting a thread to do it. */
   private static final int FEW = 2;
 
   private final Executor loop;
@@ -31,10 +32,14 @@ final class Wakeups {
     List<Runnable> burst = due;
     due = new ArrayList<>();
     if (burst.size() <= FEW) {
-      burst.forEach(Runnable::run);
+      wake(burst);
     } else {
       // One virtual thread wakes another without a system call.
-      Thread.startVirtualThread(() -> burst.forEach(Runnable::run));
+      Thread.startVirtualThread(() -> wake(burst));
     }
+  }
+
+  private static void wake(List<Runnable> burst) {
+    burst.forEach(wakeup -> Host.log.survive("waking a stream's thread", wakeup));
   }
 }

@@ -5,6 +5,7 @@ import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import dev.caryatid.p2p.Multiaddr;
 import dev.caryatid.p2p.PeerException;
 import dev.caryatid.p2p.PeerId;
+import dev.caryatid.p2p.concurrent.SafeLog;
 import dev.caryatid.p2p.host.Host;
 import dev.caryatid.p2p.host.PeerStream;
 import java.time.Duration;
@@ -18,6 +19,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Real time and real peers. The algorithm has one thread, and each call a virtual one. */
 final class HostSurroundings implements Surroundings {
+  private static final SafeLog log = new SafeLog(DhtService.log.getName());
   private static final Duration CALL_TIMEOUT = Duration.ofSeconds(10);
 
   private final Host host;
@@ -45,14 +47,7 @@ final class HostSurroundings implements Surroundings {
   /** Any thread may call this. */
   @Override
   public void after(long millis, Runnable action) {
-    Runnable guarded =
-        () -> {
-          try {
-            action.run();
-          } catch (RuntimeException failure) {
-            DhtService.log.error("a DHT step failed", failure);
-          }
-        };
+    Runnable guarded = () -> log.survive("a DHT step", action);
     var unused = thread.schedule(guarded, millis, MILLISECONDS);
   }
 
@@ -74,7 +69,10 @@ final class HostSurroundings implements Surroundings {
           ? Message.of(message.type(), message.key())
           : KadWire.decode(reply, now(), host.addressBook()::add);
     } catch (PeerException failure) {
-      DhtService.log.debug("{} to {} failed: {}", message.type(), peer, failure.getMessage());
+      log.debug("{} to {} failed: {}", message.type(), peer, failure.getMessage());
+      return null;
+    } catch (Throwable failure) {
+      log.error("{} to {} failed", message.type(), peer, failure);
       return null;
     }
   }

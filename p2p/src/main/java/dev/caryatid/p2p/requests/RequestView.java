@@ -2,11 +2,11 @@ package dev.caryatid.p2p.requests;
 
 import dev.caryatid.p2p.Arrivals;
 import dev.caryatid.p2p.IncomingRequest;
-import dev.caryatid.p2p.PeerException;
 import dev.caryatid.p2p.PeerException.Kind;
 import dev.caryatid.p2p.PeerId;
 import dev.caryatid.p2p.Requests;
 import dev.caryatid.p2p.TopicFilter;
+import dev.caryatid.p2p.concurrent.SafeLog;
 import dev.caryatid.p2p.requests.RequestService.Receiver;
 import dev.caryatid.p2p.wire.Format;
 import dev.caryatid.p2p.wire.Pipe;
@@ -17,13 +17,11 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /** Request-response with bodies in one pair of formats. */
 record RequestView<Q, R>(RequestService service, Format<Q> requests, Format<R> responses)
     implements Requests<Q, R> {
-  private static final Logger log = LoggerFactory.getLogger("caryatid.p2p");
+  private static final SafeLog log = new SafeLog("caryatid.p2p");
   private static final int MAX_UNREAD = 256;
 
   @Override
@@ -50,7 +48,7 @@ record RequestView<Q, R>(RequestService service, Format<Q> requests, Format<R> r
       R response = handler.answer(exchange.sender, exchange.request.topic, request);
       exchange.respond(responses.encode(Objects.requireNonNull(response, "it returned null")));
     } catch (Throwable failure) {
-      String error = Objects.requireNonNullElse(failure.getMessage(), failure.toString());
+      String error = SafeLog.messageOf(failure);
       log.warn("a handler failed on a request from {}: {}", exchange.sender, Text.quote(error));
       log.debug("the handler's failure", failure);
       exchange.fail(Kind.APPLICATION, error);
@@ -60,8 +58,8 @@ record RequestView<Q, R>(RequestService service, Format<Q> requests, Format<R> r
   private @Nullable Q decodeOrRefuse(Exchange exchange) {
     try {
       return requests.decode(exchange.request.data);
-    } catch (PeerException misfit) {
-      exchange.refuse(Kind.APPLICATION, String.valueOf(misfit.getMessage()));
+    } catch (Throwable misfit) {
+      exchange.refuse(Kind.APPLICATION, SafeLog.messageOf(misfit));
       return null;
     }
   }

@@ -2,20 +2,20 @@ package dev.caryatid.p2p.wire;
 
 import dev.caryatid.p2p.Arrivals;
 import dev.caryatid.p2p.PeerException;
+import dev.caryatid.p2p.concurrent.BargingLock;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.Optional;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.Condition;
-import java.util.concurrent.locks.ReentrantLock;
 import org.jspecify.annotations.Nullable;
 
 /** Arrivals from a bounded queue, whose source never blocks. */
 public final class Pipe<T> implements Arrivals<T> {
   private final int limit;
   private final Runnable onClose;
-  private final ReentrantLock lock = new ReentrantLock();
+  private final BargingLock lock = new BargingLock();
   private final Condition changed = lock.newCondition();
   private final Deque<T> items = new ArrayDeque<>();
   private @Nullable PeerException failure;

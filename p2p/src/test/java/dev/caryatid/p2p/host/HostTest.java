@@ -5,8 +5,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import com.sun.management.UnixOperatingSystemMXBean;
+import dev.caryatid.p2p.Carriers;
 import dev.caryatid.p2p.Multiaddr;
 import dev.caryatid.p2p.PeerException.Kind;
+import dev.caryatid.p2p.PeerId;
+import dev.caryatid.p2p.Unreadable;
 import dev.caryatid.p2p.identity.Forgeries;
 import dev.caryatid.p2p.identity.Identity;
 import dev.caryatid.p2p.identity.PeerCertificate;
@@ -16,7 +19,9 @@ import java.lang.management.ManagementFactory;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.Semaphore;
+import java.util.function.Consumer;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -64,6 +69,58 @@ class HostTest {
       assertFails(Kind.UNREACHABLE, () -> connect(forger, honest));
       assertThat(honest.isConnected(victim.peerId())).isFalse();
     }
+  }
+
+  @Test
+  void aListenerThatThrowsHarmsNeitherTheConnectionNorOtherListeners() {
+    Host host = host();
+    Host peer = host();
+    List<String> news = new CopyOnWriteArrayList<>();
+    host.addListener(
+        listener(
+            event -> {
+              throw new Unreadable();
+            }));
+    host.addListener(listener(news::add));
+
+    connect(host, peer);
+    peer.close();
+    await().atMost(PATIENCE).until(() -> news.equals(List.of("connected", "disconnected")));
+  }
+
+  @Test
+  @Tag("long")
+  @SuppressWarnings("try") // The carriers only have to be held.
+  void aQuietConnectionOutlivesTheIdleTimeoutWhileEveryCarrierIsBusy() throws Exception {
+    Host host = host();
+    Host peer = host();
+    List<String> news = new CopyOnWriteArrayList<>();
+    List.of(host, peer).forEach(each -> each.addListener(listener(news::add)));
+    connect(host, peer);
+    await().atMost(PATIENCE).until(() -> news.size() == 2);
+
+    try (var busy = new Carriers()) {
+      await()
+          .during(Duration.ofSeconds(Transport.IDLE_SECONDS + 5))
+          .atMost(PATIENCE)
+          .until(() -> news.size() == 2);
+    }
+    assertThat(host.ping(peer.id(), PATIENCE)).isTrue();
+    assertThat(news).containsExactly("connected", "connected");
+  }
+
+  private static Host.Listener listener(Consumer<String> news) {
+    return new Host.Listener() {
+      @Override
+      public void connected(PeerInfo peer) {
+        news.accept("connected");
+      }
+
+      @Override
+      public void disconnected(PeerId peer) {
+        news.accept("disconnected");
+      }
+    };
   }
 
   @Test

@@ -115,6 +115,20 @@ class ParsersFuzzTest {
     public void write(byte[] bytes, boolean last, long deadline) {}
 
     @Override
+    public void queue(byte[] bytes) {}
+
+    @Override
+    public void flush() {}
+
+    @Override
+    public boolean isFull() {
+      return false;
+    }
+
+    @Override
+    public void awaitRoom(long deadline) {}
+
+    @Override
     public void onFailure(Runnable action) {}
 
     @Override
