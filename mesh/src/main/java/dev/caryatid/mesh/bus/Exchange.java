@@ -1,18 +1,22 @@
 package dev.caryatid.mesh.bus;
 
+import dev.caryatid.p2p.concurrent.SafeLog;
 import dev.caryatid.process.spi.BusContext;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
-/** What the parts of one bus share. */
+/**
+ * What the parts of one bus share. Any thread may use it. The count of losses is atomic, and a loss
+ * is counted before it is noted for the log, so the line that follows includes it.
+ */
 final class Exchange {
-  static final Logger log = LoggerFactory.getLogger("caryatid.mesh");
+  static final SafeLog log = new SafeLog("caryatid.mesh");
 
+  /** Keeps a flood of losses from flooding the log. */
   private static final long LOG_PAUSE_NANOS = TimeUnit.SECONDS.toNanos(2);
 
   final BusContext context;
@@ -30,9 +34,9 @@ final class Exchange {
   /** How many messages have arrived and wait for room in a queue. */
   final AtomicLong held = new AtomicLong();
 
-  private long lost;
-  private @Nullable Object unlogged;
-  private long lastLogged = System.nanoTime() - LOG_PAUSE_NANOS;
+  private final AtomicLong lost = new AtomicLong();
+  private final AtomicReference<@Nullable Object> unlogged = new AtomicReference<>();
+  private final AtomicLong lastLogged = new AtomicLong(System.nanoTime() - LOG_PAUSE_NANOS);
 
   Exchange(BusContext context, Settings settings) {
     this.context = context;
@@ -40,40 +44,50 @@ final class Exchange {
   }
 
   /** Counts a message that there was no room to keep. */
-  synchronized void overflowed(Object receiver) {
-    lost++;
-    unlogged = receiver;
+  void overflowed(Object receiver) {
+    lost.incrementAndGet();
+    unlogged.set(receiver);
     logOverflow();
   }
 
-  /** Logs the latest loss unless one was logged just now. The heartbeat calls it for the last. */
-  synchronized void logOverflow() {
-    Object receiver = unlogged;
-    if (receiver != null && System.nanoTime() - lastLogged >= LOG_PAUSE_NANOS) {
-      unlogged = null;
-      lastLogged = System.nanoTime();
+  /** Logs the latest loss unless one was logged just now. The watchdog calls it for the last. */
+  void logOverflow() {
+    long last = lastLogged.get();
+    long now = System.nanoTime();
+    if (unlogged.get() != null
+        && now - last >= LOG_PAUSE_NANOS
+        && lastLogged.compareAndSet(last, now)) {
       log.warn(
           "bus {} is losing messages for {}, as resume-buffer is full; {} lost in all",
           context.id(),
-          receiver,
-          lost);
+          unlogged.getAndSet(null),
+          lost.get());
     }
   }
 
   /** Counts the messages that a member had not acknowledged when it ended. */
-  synchronized void abandoned(long count, Member member) {
+  void abandoned(long count, Member member) {
     if (count > 0) {
-      lost += count;
       log.warn(
           "bus {} gives up {} messages that {} never acknowledged; {} lost in all",
           context.id(),
           count,
           member,
-          lost);
+          lost.addAndGet(count));
     }
   }
 
-  synchronized long lost() {
-    return lost;
+  /** Counts a message that had arrived, and that its subscription's queue failed to take. */
+  void undelivered(Object receiver, Throwable cause) {
+    log.error(
+        "bus {} could not give {} a message; {} lost in all",
+        context.id(),
+        receiver,
+        lost.incrementAndGet(),
+        cause);
+  }
+
+  long lost() {
+    return lost.get();
   }
 }

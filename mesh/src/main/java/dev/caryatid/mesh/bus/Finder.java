@@ -4,6 +4,7 @@ import dev.caryatid.mesh.Mesh;
 import dev.caryatid.mesh.service.SharedNode;
 import dev.caryatid.p2p.PeerException;
 import dev.caryatid.p2p.PeerId;
+import dev.caryatid.p2p.concurrent.BargingLock;
 import dev.caryatid.p2p.host.Host;
 import dev.caryatid.p2p.host.Hosts;
 import dev.caryatid.p2p.host.PeerInfo;
@@ -19,17 +20,30 @@ import java.util.concurrent.TimeUnit;
 /**
  * Finds the exchange's members and calls them. Each member provides the exchange's name before it
  * looks for the others, so of two that start together at least one sees the other.
+ *
+ * <p>One virtual thread searches, and each peer that is being called has one. The lock guards the
+ * changes to the callers, so a caller either sees a new wish or is gone before that makes another.
+ * The event loop takes the lock too, so nothing waits under it.
  */
 final class Finder implements Roster.Dialer, Host.Listener {
   private static final String TOPIC = "caryatid.bus";
+
+  /** How long a start waits for the search and for the members that it found. */
   private static final Duration JOIN_TIMEOUT = Duration.ofSeconds(10);
 
   /** How long providers that may be dead are waited for, once a member has named the living. */
   private static final Duration STRAGGLERS = Duration.ofSeconds(1);
 
+  /** For a peer that is only said to be a member: time for one QUIC handshake. */
   private static final Duration CALL_ONCE = Duration.ofSeconds(5);
+
+  /** For a member that was lost: time for its machine to restart. */
   private static final Duration KEEP_CALLING = Duration.ofMinutes(10);
+
+  /** Bounds how long a member that is back waits for its call. */
   private static final long MAX_CALL_PAUSE_MILLIS = 5000;
+
+  /** Bounds how long the halves of a healed partition stay apart. */
   private static final long MAX_SEARCH_PAUSE_SECONDS = 30;
 
   /** The calling of one peer. Its fields are changed under the finder's lock. */
@@ -48,6 +62,7 @@ final class Finder implements Roster.Dialer, Host.Listener {
   private final Admission admission;
   private final Handshakes handshakes;
   private final Map<PeerId, Caller> callers = new ConcurrentHashMap<>();
+  private final BargingLock lock = new BargingLock();
   private final Semaphore news = new Semaphore(0);
   private final CountDownLatch searched = new CountDownLatch(1);
   private final Thread searcher =
@@ -71,7 +86,7 @@ final class Finder implements Roster.Dialer, Host.Listener {
     }
     host.handle(admission.protocol, 8, handshakes::answer);
     host.addListener(this);
-    roster.start();
+    new Heartbeat(exchange, roster).start();
     searcher.start();
     long deadline = System.nanoTime() + JOIN_TIMEOUT.toNanos();
     boolean settled = searched.await(JOIN_TIMEOUT.toNanos(), TimeUnit.NANOSECONDS);
@@ -109,7 +124,7 @@ final class Finder implements Roster.Dialer, Host.Listener {
       for (long pause = 1;
           !roster.isClosed();
           pause = Math.min(2 * pause, MAX_SEARCH_PAUSE_SECONDS)) {
-        search();
+        Exchange.log.survive("the search for members", this::search);
         searched.countDown();
         if (news.tryAcquire(pause, TimeUnit.SECONDS)) {
           Thread.sleep(100);
@@ -157,36 +172,46 @@ final class Finder implements Roster.Dialer, Host.Listener {
   }
 
   @Override
-  public synchronized void stopCalling(PeerId peer) {
-    Caller caller = callers.get(peer);
-    if (caller != null) {
-      caller.insistent = false;
-      giveUp(caller);
+  public void stopCalling(PeerId peer) {
+    lock.lock();
+    try {
+      Caller caller = callers.get(peer);
+      if (caller != null) {
+        caller.insistent = false;
+        giveUp(caller);
+      }
+    } finally {
+      lock.unlock();
     }
   }
 
-  private synchronized void call(PeerId peer, Duration howLong, boolean vouchedFor) {
-    Caller caller = callers.get(peer);
-    if (peer.equals(host.id())
-        || roster.isClosed()
-        || isAttached(peer)
-        || (caller == null && callers.size() >= 2 * Roster.MAX_MEMBERS)) {
-      return;
-    }
+  private void call(PeerId peer, Duration howLong, boolean vouchedFor) {
+    lock.lock();
+    try {
+      Caller caller = callers.get(peer);
+      if (peer.equals(host.id())
+          || roster.isClosed()
+          || isAttached(peer)
+          || (caller == null && callers.size() >= 2 * Roster.MAX_MEMBERS)) {
+        return;
+      }
 
-    var fresh = new Caller();
-    long until = System.nanoTime() + howLong.toNanos();
-    if (caller == null) {
-      caller = fresh;
-      caller.until = until;
-      callers.put(peer, caller);
-      Thread.ofVirtual().name("caryatid mesh caller").start(() -> keep(peer, fresh));
-    } else if (until - caller.until > 0) {
-      caller.until = until;
+      var fresh = new Caller();
+      long until = System.nanoTime() + howLong.toNanos();
+      if (caller == null) {
+        caller = fresh;
+        caller.until = until;
+        callers.put(peer, caller);
+        Thread.ofVirtual().name("caryatid mesh caller").start(() -> keep(peer, fresh));
+      } else if (until - caller.until > 0) {
+        caller.until = until;
+      }
+      caller.insistent |= howLong.compareTo(CALL_ONCE) > 0;
+      caller.vouchedFor |= vouchedFor;
+      caller.wake.release();
+    } finally {
+      lock.unlock();
     }
-    caller.insistent |= howLong.compareTo(CALL_ONCE) > 0;
-    caller.vouchedFor |= vouchedFor;
-    caller.wake.release();
   }
 
   private boolean isAttached(PeerId peer) {
@@ -212,19 +237,29 @@ final class Finder implements Roster.Dialer, Host.Listener {
     }
   }
 
-  private synchronized void giveUp(Caller caller) {
-    caller.hasFailed = true;
-    if (!caller.insistent) {
-      caller.until = System.nanoTime();
+  private void giveUp(Caller caller) {
+    lock.lock();
+    try {
+      caller.hasFailed = true;
+      if (!caller.insistent) {
+        caller.until = System.nanoTime();
+      }
+    } finally {
+      lock.unlock();
     }
   }
 
-  private synchronized boolean goesOn(PeerId peer, Caller caller) {
-    boolean over = roster.isClosed() || isAttached(peer) || System.nanoTime() - caller.until >= 0;
-    if (over) {
-      callers.remove(peer);
+  private boolean goesOn(PeerId peer, Caller caller) {
+    lock.lock();
+    try {
+      boolean over = roster.isClosed() || isAttached(peer) || System.nanoTime() - caller.until >= 0;
+      if (over) {
+        callers.remove(peer);
+      }
+      return !over;
+    } finally {
+      lock.unlock();
     }
-    return !over;
   }
 
   /** Returns whether the peer answered as a member. */
@@ -242,6 +277,9 @@ final class Finder implements Roster.Dialer, Host.Listener {
         // After an outage QUIC backs off for seconds; a new connection is quicker.
         host.disconnect(peer, "it did not answer");
       }
+      return false;
+    } catch (Throwable failure) {
+      Exchange.log.error("bus {} failed in calling {}", exchange.context.id(), peer, failure);
       return false;
     }
   }

@@ -22,6 +22,8 @@ final class Frames {
   static final int GOODBYE = 12;
 
   private static final int INITIAL_BYTES = 256;
+
+  /** A busy link reuses its buffer up to this size; only a large message needs more. */
   private static final int KEPT_BYTES = 256 << 10;
 
   private byte[] bytes = new byte[INITIAL_BYTES];
@@ -70,6 +72,18 @@ final class Frames {
       bytes = new byte[INITIAL_BYTES];
     }
     return taken;
+  }
+
+  /** Takes back what was written beyond a size. */
+  void truncate(int earlierSize) {
+    size = earlierSize;
+  }
+
+  /** Lets go of the buffer if it holds only what was taken already. */
+  void release() {
+    if (size == 0) {
+      bytes = new byte[INITIAL_BYTES];
+    }
   }
 
   private void makeRoom(int more) {

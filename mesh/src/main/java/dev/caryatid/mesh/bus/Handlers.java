@@ -1,18 +1,22 @@
 package dev.caryatid.mesh.bus;
 
+import dev.caryatid.p2p.concurrent.BargingLock;
 import dev.caryatid.process.topic.TopicCache;
 import dev.caryatid.process.topic.TopicTrie;
 import dev.caryatid.process.topic.Topics;
 import java.util.Comparator;
 import java.util.List;
-import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 
-/** The handlers of all members, by pattern. */
+/**
+ * The handlers of all members, by pattern. Changes take the lock, and cost the same however many
+ * share the pattern. Requests read without the lock.
+ */
 final class Handlers {
   /** One handler, in a member or else in this process, and how many of our requests it has. */
   static final class Replica {
+    /** More than can be running, so that a member without a stream is chosen last. */
     private static final long DETACHED_LOAD = 1L << 40;
 
     final String pattern;
@@ -32,31 +36,46 @@ final class Handlers {
     }
   }
 
-  private record Alike(String pattern, List<Replica> replicas, AtomicInteger turn) {}
+  private record Alike(String pattern, SnapshotSet<Replica> replicas, AtomicInteger turn) {}
 
   private static final Comparator<Alike> MOST_SPECIFIC_FIRST =
       Comparator.comparing(Alike::pattern, Topics.MOST_SPECIFIC_FIRST);
 
+  private final BargingLock lock = new BargingLock();
   private final TopicTrie<Alike> patterns = new TopicTrie<>();
   private final TopicCache<List<Alike>> matches =
       new TopicCache<>(
           topic -> patterns.match(topic).stream().sorted(MOST_SPECIFIC_FIRST).toList());
 
-  synchronized void add(Replica replica) {
-    Alike alike = patterns.get(replica.pattern);
-    if (alike == null) {
-      alike = new Alike(replica.pattern, new CopyOnWriteArrayList<>(), new AtomicInteger());
-      patterns.put(replica.pattern, alike);
-      matches.invalidate();
+  void add(Replica replica) {
+    lock.lock();
+    try {
+      Alike alike = patterns.get(replica.pattern);
+      if (alike == null) {
+        alike = new Alike(replica.pattern, new SnapshotSet<>(), new AtomicInteger());
+        patterns.put(replica.pattern, alike);
+        matches.invalidate();
+      }
+      alike.replicas.add(replica);
+    } finally {
+      lock.unlock();
     }
-    alike.replicas.add(replica);
   }
 
-  synchronized void remove(Replica replica) {
-    Alike alike = patterns.get(replica.pattern);
-    if (alike != null && alike.replicas.remove(replica) && alike.replicas.isEmpty()) {
-      patterns.remove(replica.pattern);
-      matches.invalidate();
+  void remove(Replica replica) {
+    lock.lock();
+    try {
+      Alike alike = patterns.get(replica.pattern);
+      if (alike == null) {
+        return;
+      }
+      alike.replicas.remove(replica);
+      if (alike.replicas.isEmpty()) {
+        patterns.remove(replica.pattern);
+        matches.invalidate();
+      }
+    } finally {
+      lock.unlock();
     }
   }
 
@@ -64,7 +83,8 @@ final class Handlers {
   @Nullable Replica choose(String topic, List<Replica> tried) {
     for (Alike alike : matches.get(topic)) {
       for (Replica replica :
-          Loads.lightestFirst(alike.replicas, Replica::load, alike.turn.getAndIncrement())) {
+          Loads.lightestFirst(
+              alike.replicas.snapshot(), Replica::load, alike.turn.getAndIncrement())) {
         if (!tried.contains(replica)) {
           return replica;
         }

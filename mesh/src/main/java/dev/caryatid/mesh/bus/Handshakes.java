@@ -13,10 +13,18 @@ import org.jspecify.annotations.Nullable;
 /**
  * Begins and resumes sessions. Of two peers only the one with the lower id opens their stream, so
  * they never have two. The other opens one just to knock, and is then called back.
+ *
+ * <p>Each handshake runs on a virtual thread. It holds the roster's lock while it decides on a
+ * session, but never while it waits for the peer.
  */
 final class Handshakes {
 
+  /**
+   * Shorter than the silence that drops a member, so that a second attempt can still be in time.
+   */
   private static final Duration TIMEOUT = Duration.ofSeconds(3);
+
+  /** A stranger can knock often, and must not flood the log. */
   private static final long LOG_PAUSE_NANOS = TimeUnit.SECONDS.toNanos(10);
 
   private final Exchange exchange;
@@ -105,7 +113,8 @@ final class Handshakes {
 
   /** The packet that closes a connection can be lost, so a knock may be the first news of that. */
   private void callBack(PeerId peer, Hello knock) {
-    synchronized (roster) {
+    roster.lock.lock();
+    try {
       Roster.Entry old = roster.find(peer);
       if (old != null && old.member().hello.run() != knock.run()) {
         roster.end(old.member(), "has restarted");
@@ -115,12 +124,15 @@ final class Handshakes {
         old.member().link.detach();
         roster.detached(old.member());
       }
+    } finally {
+      roster.lock.unlock();
     }
     dialer.callOnce(peer);
   }
 
   private Roster.@Nullable Entry accept(PeerStream stream, Hello hello) {
-    synchronized (roster) {
+    roster.lock.lock();
+    try {
       Roster.Entry entry = roster.find(stream.peer());
       if (entry != null) {
         Member old = entry.member();
@@ -143,6 +155,8 @@ final class Handshakes {
 
       say(stream, hello(entry.member().session, entry));
       return roster.attach(entry, stream, hello.attempt(), hello.received()) ? entry : null;
+    } finally {
+      roster.lock.unlock();
     }
   }
 
@@ -161,7 +175,8 @@ final class Handshakes {
    * Names the stream that was lost, so that a late knock does not cost the one that replaced it.
    */
   private Hello knock(PeerId peer) {
-    synchronized (roster) {
+    roster.lock.lock();
+    try {
       Roster.Entry entry = roster.find(peer);
       Member lost = entry == null || entry.member().link.isAttached() ? null : entry.member();
       return new Hello(
@@ -172,6 +187,8 @@ final class Handshakes {
           lost == null ? 0 : lost.hello.session(),
           lost == null ? 0 : lost.lastAttempt,
           exchange.context.maxMessageSize());
+    } finally {
+      roster.lock.unlock();
     }
   }
 

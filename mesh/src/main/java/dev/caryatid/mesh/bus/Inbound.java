@@ -3,6 +3,8 @@ package dev.caryatid.mesh.bus;
 import com.google.protobuf.CodedInputStream;
 import dev.caryatid.p2p.Multiaddr;
 import dev.caryatid.p2p.PeerId;
+import dev.caryatid.p2p.concurrent.BargingLock;
+import dev.caryatid.p2p.concurrent.SafeLog;
 import dev.caryatid.process.spi.Dialect;
 import dev.caryatid.process.spi.Encoded;
 import dev.caryatid.process.spi.Envelope;
@@ -15,21 +17,35 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Acts on one member's frames, and holds what the member has declared. */
+/**
+ * Acts on one member's frames, and holds what the member has declared.
+ *
+ * <p>The link's reader calls it, one batch at a time. Any thread may end the member, so the lock
+ * orders declarations with {@link #clear}: one that comes later sees that the member has ended.
+ * Subscribers' threads repay debts, each of which is kept in atomic counters.
+ */
 final class Inbound implements Link.Listener {
+  /** Bounds the memory that one member's patterns can take. */
   static final int MAX_INTERESTS = 65_536;
 
+  /** Of a peer's text in our logs: room for a pattern and a module's name. */
   private static final int MAX_NAME = 400;
+
+  /** As many as the address book keeps of one kind. */
   private static final int MAX_ADDRESSES = 8;
+
+  /** As good as endless, and far from overflowing in nanoseconds. */
   private static final long MAX_TIMEOUT_MILLIS = TimeUnit.DAYS.toMillis(366);
 
   private final Member member;
   private final Exchange exchange;
   private final Roster roster;
   private final int limit;
+  private final BargingLock lock = new BargingLock();
   private final Map<Long, RemoteSubscription> subscriptions = new ConcurrentHashMap<>();
   private final Map<Long, Handlers.Replica> handlers = new ConcurrentHashMap<>();
   private final Map<Long, Debt> debts = new ConcurrentHashMap<>();
@@ -140,19 +156,29 @@ final class Inbound implements Link.Listener {
     }
   }
 
-  private synchronized void subscribe(RemoteSubscription.Declared declared) throws IOException {
-    if (mayDeclare(declared.id())) {
-      var subscription = new RemoteSubscription(member, declared);
-      subscriptions.put(declared.id(), subscription);
-      exchange.subscriptions.add(subscription);
+  private void subscribe(RemoteSubscription.Declared declared) throws IOException {
+    lock.lock();
+    try {
+      if (mayDeclare(declared.id())) {
+        var subscription = new RemoteSubscription(member, declared);
+        subscriptions.put(declared.id(), subscription);
+        exchange.subscriptions.add(subscription);
+      }
+    } finally {
+      lock.unlock();
     }
   }
 
-  private synchronized void handle(long id, String pattern) throws IOException {
-    if (mayDeclare(id)) {
-      var replica = new Handlers.Replica(pattern, member);
-      handlers.put(id, replica);
-      exchange.handlers.add(replica);
+  private void handle(long id, String pattern) throws IOException {
+    lock.lock();
+    try {
+      if (mayDeclare(id)) {
+        var replica = new Handlers.Replica(pattern, member);
+        handlers.put(id, replica);
+        exchange.handlers.add(replica);
+      }
+    } finally {
+      lock.unlock();
     }
   }
 
@@ -178,10 +204,15 @@ final class Inbound implements Link.Listener {
   }
 
   /** Forgets what the member declared, once it has ended. */
-  synchronized void clear() {
-    Stream.concat(subscriptions.keySet().stream(), handlers.keySet().stream())
-        .toList()
-        .forEach(this::withdraw);
+  void clear() {
+    lock.lock();
+    try {
+      Stream.concat(subscriptions.keySet().stream(), handlers.keySet().stream())
+          .toList()
+          .forEach(this::withdraw);
+    } finally {
+      lock.unlock();
+    }
   }
 
   /** Forgets one of our subscriptions, once no more can come for it. */
@@ -197,6 +228,13 @@ final class Inbound implements Link.Listener {
   @Override
   public void violated(String cause) {
     roster.end(member, "broke the protocol (" + Topics.escape(cause, MAX_NAME) + ")");
+  }
+
+  @Override
+  public void failed(Throwable cause) {
+    Exchange.log.error("bus {} failed in reading from {}", exchange.context.id(), member, cause);
+    roster.end(
+        member, "could not be read (" + Topics.escape(SafeLog.messageOf(cause), MAX_NAME) + ")");
   }
 
   private Encoded body(CodedInputStream in, int size) throws IOException {
@@ -247,33 +285,26 @@ final class Inbound implements Link.Listener {
   private final class Debt {
     private final LocalSubscription subscription;
     private final int step;
-    private long held;
-    private long due;
+    private final AtomicLong held = new AtomicLong();
+    private final AtomicLong due = new AtomicLong();
 
     Debt(LocalSubscription subscription) {
       this.subscription = subscription;
       this.step = subscription.group() == null ? subscription.window() / 4 : 1;
     }
 
-    synchronized void borrow(int cost) throws IOException {
-      if (held > Settings.MAX_RESUME_BUFFER) {
+    void borrow(int cost) throws IOException {
+      if (held.getAndAdd(cost) > Settings.MAX_RESUME_BUFFER) {
         throw new IOException("it sent far beyond its credit");
       }
-      held += cost;
     }
 
     void repay(int cost) {
-      long amount;
-      synchronized (this) {
-        held -= cost;
-        due += cost;
-        if (due < step) {
-          return;
-        }
-        amount = due;
-        due = 0;
+      held.addAndGet(-cost);
+      long amount = due.addAndGet(cost) < step ? 0 : due.getAndSet(0);
+      if (amount > 0) {
+        member.tell(frames -> frames.number(Frames.CREDIT).number(subscription.id).number(amount));
       }
-      member.tell(frames -> frames.number(Frames.CREDIT).number(subscription.id).number(amount));
     }
   }
 }

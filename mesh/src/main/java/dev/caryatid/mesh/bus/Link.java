@@ -1,6 +1,8 @@
 package dev.caryatid.mesh.bus;
 
 import dev.caryatid.p2p.PeerException;
+import dev.caryatid.p2p.concurrent.BargingLock;
+import dev.caryatid.p2p.concurrent.SafeLog;
 import dev.caryatid.p2p.host.PeerStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
@@ -14,6 +16,12 @@ import org.jspecify.annotations.Nullable;
 /**
  * Carries batches to and from one member, each once and in order, over one stream after another.
  * Each side counts the batches that it has taken, and the other keeps those not yet counted.
+ *
+ * <p>A link is attached to a stream or detached. Each stream has a virtual thread that reads and
+ * one that writes, and both end once it is no longer the link's. Senders of requests and the
+ * heartbeat write too. All queue their batch on the stream under the lock, so the counts in the
+ * headers never go back, and flush it afterwards. Nobody waits under the lock of an attached link,
+ * so a virtual thread that loses its carrier cannot hold up a heartbeat.
  */
 final class Link {
   interface Listener {
@@ -25,19 +33,27 @@ final class Link {
 
     /** The other side broke the protocol. */
     void violated(String cause);
+
+    /** This side failed, perhaps halfway through a batch, so the session cannot go on. */
+    void failed(Throwable cause);
   }
 
   private static final int HEADER_BYTES = Integer.BYTES + Long.BYTES + 1;
+
+  /** Arrives within the allowed silence even at 20 KB a second. */
   private static final int READ_STEP = 64 << 10;
 
-  /** With less than this unacknowledged, a write to the stream cannot block. */
+  /** With more than this unacknowledged the link is busy, and frames had better gather. */
   private static final int SMALL = 128 << 10;
 
+  /** Soon enough that a steady sender stays under {@link #SMALL}. */
   private static final int ACKNOWLEDGE_AFTER = SMALL / 4;
+
+  /** A quarter of the silence that gets a member dropped. */
   private static final long HEARTBEAT_NANOS = TimeUnit.MILLISECONDS.toNanos(1000);
 
   /** Guards the outbox, this link's fields, and what its member keeps in step with them. */
-  final ReentrantLock lock = new ReentrantLock();
+  final BargingLock lock = new BargingLock();
 
   final Outbox outbox = new Outbox();
 
@@ -49,10 +65,13 @@ final class Link {
   private final long maxBatchBytes;
   private volatile @Nullable PeerStream stream;
   private volatile long lastHeard = System.nanoTime();
-  private volatile long lastWritten = System.nanoTime();
+  private volatile long silence;
+  private long lastWritten = System.nanoTime();
   private long received;
   private long bytesSinceAcknowledging;
   private boolean acknowledgementDue;
+
+  /** Whether a batch is being handed to the stream, while which frames gather for the next. */
   private boolean writing;
 
   Link(int maxMessageSize) {
@@ -103,6 +122,7 @@ final class Link {
       outbox.rewind();
       next.deadline(Duration.ofDays(3650));
       lastHeard = System.nanoTime();
+      silence = 0;
       stream = next;
     } finally {
       lock.unlock();
@@ -118,40 +138,62 @@ final class Link {
     }
   }
 
-  /** Sends from this thread if that cannot block, which saves a request two wake-ups. */
+  /** Sends from this thread unless the link is busy, which saves a request two wake-ups. */
   void sendNow() {
-    PeerStream out;
-    byte[] batch;
+    PeerStream out = stream;
+    if (out == null) {
+      return; // The next stream's writer sends it.
+    }
+    try {
+      if (queueUnlessBusy(out)) {
+        out.flush();
+        endWrite(out);
+      }
+    } catch (Throwable failure) {
+      giveUp(out, failure);
+    }
+  }
+
+  private boolean queueUnlessBusy(PeerStream out) {
     lock.lock();
     try {
-      out = stream;
-      if (out == null || writing || outbox.bytes() > SMALL || !hasWork()) {
+      if (!out.equals(stream) || writing || outbox.bytes() > SMALL || out.isFull() || !hasWork()) {
         sendSoon();
-        return;
+        return false;
       }
-      batch = beginWrite();
+      beginWrite(out);
+      return true;
     } finally {
       lock.unlock();
     }
-    write(out, batch);
   }
 
   private void writeAll(PeerStream out) {
-    while (true) {
-      byte[] batch;
-      lock.lock();
-      try {
-        while (out.equals(stream) && (writing || !hasWork())) {
-          work.awaitUninterruptibly();
-        }
-        if (!out.equals(stream)) {
-          return;
-        }
-        batch = beginWrite();
-      } finally {
-        lock.unlock();
+    try {
+      while (queueWhenDue(out)) {
+        out.flush();
+        out.awaitRoom();
+        endWrite(out);
       }
-      write(out, batch);
+    } catch (Throwable failure) {
+      giveUp(out, failure);
+    }
+  }
+
+  /** Waits for something to send, and returns false once the stream is no longer the link's. */
+  private boolean queueWhenDue(PeerStream out) {
+    lock.lock();
+    try {
+      while (out.equals(stream) && (writing || !hasWork())) {
+        work.awaitUninterruptibly();
+      }
+      if (!out.equals(stream)) {
+        return false;
+      }
+      beginWrite(out);
+      return true;
+    } finally {
+      lock.unlock();
     }
   }
 
@@ -159,29 +201,28 @@ final class Link {
     return acknowledgementDue || outbox.hasUnsent();
   }
 
-  private byte[] beginWrite() {
-    Outbox.Batch batch = outbox.take();
-    byte[] frames = batch == null ? new byte[0] : batch.frames;
+  private void beginWrite(PeerStream out) {
+    // First, so that no later batch can follow one that failed to be queued.
     writing = true;
+    queue(out, outbox.take());
+  }
+
+  /** Queues a batch, or else a heartbeat. Either acknowledges all that has come. */
+  private void queue(PeerStream out, Outbox.@Nullable Batch batch) {
+    byte[] frames = batch == null ? new byte[0] : batch.frames;
     acknowledgementDue = false;
     bytesSinceAcknowledging = 0;
     lastWritten = System.nanoTime();
-    return ByteBuffer.allocate(HEADER_BYTES + frames.length)
-        .putInt(frames.length)
-        .putLong(received)
-        .put((byte) (batch != null && batch.stale ? 1 : 0))
-        .put(frames)
-        .array();
+    out.queue(
+        ByteBuffer.allocate(HEADER_BYTES + frames.length)
+            .putInt(frames.length)
+            .putLong(received)
+            .put((byte) (batch != null && batch.stale ? 1 : 0))
+            .put(frames)
+            .array());
   }
 
-  private void write(PeerStream out, byte[] batch) {
-    try {
-      out.write(batch);
-    } catch (PeerException broken) {
-      // This ends the reader, which reports it.
-      out.reset();
-      return;
-    }
+  private void endWrite(PeerStream out) {
     lock.lock();
     try {
       if (out.equals(stream)) {
@@ -195,28 +236,42 @@ final class Link {
     }
   }
 
+  /** Ends the reader, which reports it. The next stream sends again what is unacknowledged. */
+  private static void giveUp(PeerStream out, Throwable cause) {
+    if (!(cause instanceof PeerException)) {
+      Exchange.log.error("writing to {} failed", out.peer(), cause);
+    }
+    out.reset();
+  }
+
   /** Reads an attached stream until it breaks or is replaced. */
   void readAll(PeerStream in, Listener listener) {
     try {
       while (in.equals(stream)) {
-        var header = ByteBuffer.wrap(in.readExactly(HEADER_BYTES));
-        lastHeard = System.nanoTime();
-        byte[] frames = readFrames(in, header.getInt());
-        reading.lock();
-        try {
-          if (claim(in, header.getLong(), frames.length)) {
-            listener.received(frames, header.get() != 0);
-          }
-        } finally {
-          reading.unlock();
-        }
+        readBatch(in, listener);
       }
     } catch (PeerException broken) {
       if (detach(in)) {
         listener.detached();
       }
     } catch (IOException | RuntimeException nonsense) {
-      listener.violated(String.valueOf(nonsense.getMessage()));
+      listener.violated(SafeLog.messageOf(nonsense));
+    } catch (Throwable failure) {
+      listener.failed(failure);
+    }
+  }
+
+  private void readBatch(PeerStream in, Listener listener) throws IOException {
+    var header = ByteBuffer.wrap(in.readExactly(HEADER_BYTES));
+    lastHeard = System.nanoTime();
+    byte[] frames = readFrames(in, header.getInt());
+    reading.lock();
+    try {
+      if (claim(in, header.getLong(), frames.length)) {
+        listener.received(frames, header.get() != 0);
+      }
+    } finally {
+      reading.unlock();
     }
   }
 
@@ -258,23 +313,37 @@ final class Link {
     }
   }
 
-  /** Sends a heartbeat if one is due, and returns for how long nothing has come. */
-  long tick(boolean forgive) {
+  /** Measures the silence, and sends a heartbeat if one is due. It waits for no virtual thread. */
+  void tick(boolean forgive) {
     long now = System.nanoTime();
-    PeerStream current = stream;
+    PeerStream out = stream;
     // Bytes that wait for a reader whose core is taken are no silence.
-    if (current != null && (forgive || current.isReadable())) {
+    if (out != null && (forgive || out.isReadable())) {
       lastHeard = now;
     }
-    if (current != null && now - lastWritten > HEARTBEAT_NANOS) {
-      lock.lock();
-      try {
-        acknowledgementDue = true;
-      } finally {
-        lock.unlock();
+    lock.lock();
+    try {
+      silence = now - lastHeard;
+      if (out == null || !out.equals(stream) || now - lastWritten <= HEARTBEAT_NANOS) {
+        return;
       }
-      sendNow();
+      outbox.releaseBuffer();
+      // The bytes in a full stream say as much as a heartbeat would.
+      if (!out.isFull()) {
+        queue(out, null);
+      }
+    } finally {
+      lock.unlock();
     }
-    return now - lastHeard;
+    try {
+      out.flush();
+    } catch (PeerException broken) {
+      out.reset();
+    }
+  }
+
+  /** Returns for how many nanoseconds nothing had come at the last tick. */
+  long silence() {
+    return silence;
   }
 }

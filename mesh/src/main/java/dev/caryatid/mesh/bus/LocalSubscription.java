@@ -8,6 +8,7 @@ import dev.caryatid.process.spi.Sink;
 import dev.caryatid.process.topic.Topics;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
@@ -16,9 +17,16 @@ import org.jspecify.annotations.Nullable;
  * One of this process's subscriptions. What arrives while its queue is full waits here, bounded by
  * the senders' credit, which goes back as the queue takes each message. A group's credit goes back
  * only when the subscriber has finished, so that senders can tell who is least busy.
+ *
+ * <p>Publishers and readers call it without a lock. Whoever raises {@code backlogSize} from zero
+ * starts the one virtual thread that feeds the backlog to the queue, which ends at zero again. A
+ * message is added before it is counted, so that thread always finds one.
  */
 final class LocalSubscription implements Target {
+  /** How far each publishing process may run ahead: several batches, so that it need not stall. */
   static final int WINDOW = 256 << 10;
+
+  /** Room for a pattern and a module's name. */
   private static final int MAX_NAME = 400;
 
   /** A message that waits, and what to do once it has its place. */
@@ -58,49 +66,62 @@ final class LocalSubscription implements Target {
 
   /** Takes a message without waiting, and runs {@code repay} once it is dealt with. */
   void accept(Envelope envelope, Runnable repay) {
-    boolean shared = group() != null;
-    Envelope delivery = shared ? returnable(envelope, repay) : envelope;
-    if (backlogSize.get() == 0 && sink.offer(delivery)) {
-      if (!shared) {
-        repay.run();
-      }
-      return;
-    }
-    exchange.held.incrementAndGet();
-    backlog.add(new Held(delivery, shared ? () -> {} : repay));
-    if (backlogSize.getAndIncrement() == 0) {
-      Thread.ofVirtual().name("caryatid mesh feed").start(this::feed);
+    if (!place(envelope, repay)) {
+      passOn(envelope);
     }
   }
 
-  private void feed() {
+  /** Returns false if this is a group's member that has closed. */
+  private boolean place(Envelope envelope, Runnable repay) {
+    if (group() == null) {
+      if (backlogSize.get() == 0 && sink.offer(envelope)) {
+        repay.run();
+      } else {
+        hold(new Held(envelope, repay));
+      }
+      return true;
+    }
+    var delivery = new GroupDelivery(envelope, repay);
+    Envelope returnable = envelope.withReceipt(delivery);
+    if (backlogSize.get() != 0 || !sink.offer(returnable)) {
+      hold(new Held(returnable, () -> {}));
+    }
+    return delivery.wasTaken();
+  }
+
+  private void hold(Held message) {
+    exchange.held.incrementAndGet();
+    backlog.add(message);
+    if (backlogSize.getAndIncrement() == 0) {
+      Thread.ofVirtual().name("caryatid mesh feed").start(this::feedAll);
+    }
+  }
+
+  private void feedAll() {
     Patience patience = Patience.endless("bus " + exchange.context.id());
     do {
-      Held next = backlog.remove();
-      sink.put(next.envelope, patience);
-      next.placed.run();
+      Exchange.log.survive("feeding a subscription", () -> feed(backlog.remove(), patience));
       exchange.held.decrementAndGet();
     } while (backlogSize.decrementAndGet() > 0);
   }
 
-  private Envelope returnable(Envelope envelope, Runnable repay) {
-    return envelope.withReceipt(
-        new Receipt() {
-          @Override
-          public void done() {
-            repay.run();
-          }
+  private void feed(Held next, Patience patience) {
+    try {
+      sink.put(next.envelope, patience);
+    } catch (Throwable failure) {
+      exchange.undelivered(sink, failure);
+      if (next.envelope.receipt() instanceof GroupDelivery delivery) {
+        delivery.done();
+      }
+    }
+    next.placed.run();
+  }
 
-          @Override
-          public void returned() {
-            closed = true;
-            Group rest = exchange.subscriptions.groupOf(LocalSubscription.this);
-            if (rest != null && ((Encoded) envelope.body()).isWhole()) {
-              rest.force(envelope);
-            }
-            repay.run();
-          }
-        });
+  private void passOn(Envelope envelope) {
+    Group rest = exchange.subscriptions.groupOf(this);
+    if (rest != null && ((Encoded) envelope.body()).isWhole()) {
+      rest.force(envelope);
+    }
   }
 
   @Override
@@ -108,28 +129,35 @@ final class LocalSubscription implements Target {
     if (group() == null) {
       return sink.offer(envelope);
     }
-    Runnable repay = borrow(envelope);
-    if (closed || !sink.offer(returnable(envelope, repay))) {
-      repay.run();
+    var delivery = new GroupDelivery(envelope, borrow(envelope));
+    if (closed || !sink.offer(envelope.withReceipt(delivery))) {
+      delivery.done();
       return false;
     }
-    return true;
+    return delivery.wasTaken();
   }
 
   @Override
   public boolean put(Envelope envelope, Patience patience) {
+    if (group() == null) {
+      sink.put(envelope, patience);
+      return true;
+    }
     // Whether the message went here or elsewhere is not known, so it is left out of the load.
-    sink.put(group() == null ? envelope : returnable(envelope, () -> {}), patience);
-    return true;
+    var delivery = new GroupDelivery(envelope, () -> {});
+    sink.put(envelope.withReceipt(delivery), patience);
+    return delivery.wasTaken();
   }
 
   @Override
   public boolean force(Envelope envelope) {
-    if (owed.get() < exchange.settings.resumeBuffer()) {
-      accept(envelope, borrow(envelope));
-    } else {
-      exchange.overflowed(sink);
+    if (closed) {
+      return false;
     }
+    if (owed.get() < exchange.settings.resumeBuffer()) {
+      return place(envelope, borrow(envelope));
+    }
+    exchange.overflowed(sink);
     return true;
   }
 
@@ -152,5 +180,43 @@ final class LocalSubscription implements Target {
   @Override
   public @Nullable String group() {
     return sink.group();
+  }
+
+  /**
+   * A group's message, which another member must get if this one closes first. A queue that is
+   * closed already returns it before the sender's call ends. The sender then tries the next member
+   * itself, with its own timeout; passing it on from here would nest one call for each closed
+   * member.
+   */
+  private final class GroupDelivery implements Receipt {
+    private final Envelope envelope;
+    private final Runnable repay;
+
+    /** Set by the first of two: the sender's call ending, and the message being returned. */
+    private final AtomicBoolean decided = new AtomicBoolean();
+
+    GroupDelivery(Envelope envelope, Runnable repay) {
+      this.envelope = envelope;
+      this.repay = repay;
+    }
+
+    /** The sender calls this once. If it returns false, the message is the sender's again. */
+    boolean wasTaken() {
+      return !decided.getAndSet(true);
+    }
+
+    @Override
+    public void done() {
+      repay.run();
+    }
+
+    @Override
+    public void returned() {
+      closed = true;
+      if (decided.getAndSet(true)) {
+        passOn(envelope);
+      }
+      repay.run();
+    }
   }
 }

@@ -19,6 +19,9 @@ import java.util.function.Consumer;
  * <p>A member that falls silent is first <em>away</em>. Nobody waits for it then and no request
  * goes to it, but its events are kept, so that it can resume. After {@code resume-timeout} it has
  * ended.
+ *
+ * <p>Any thread may call it. The link's lock guards the syncs and each change of the state, which
+ * is volatile for readers. Futures and requests are completed only after that lock is released.
  */
 final class Member {
   /** The most bytes that requests and replies may find waiting; at twice this a member is ended. */
@@ -67,7 +70,7 @@ final class Member {
     link.lock.lock();
     try {
       if (state != State.ENDED) {
-        frame.accept(link.outbox.next());
+        link.outbox.add(frame);
         link.sendSoon();
       }
     } finally {
@@ -86,7 +89,7 @@ final class Member {
         throw new OverloadedException(
             "%s has yet to take %d bytes".formatted(this, link.outbox.bytes()));
       }
-      frame.accept(link.outbox.next());
+      link.outbox.add(frame);
     } finally {
       link.lock.unlock();
     }

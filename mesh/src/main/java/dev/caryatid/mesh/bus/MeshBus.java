@@ -17,11 +17,19 @@ import java.util.function.Consumer;
 /**
  * A bus among the members of one exchange. The {@link Finder} connects them, and the {@link Roster}
  * tells each this process's patterns. Events go out through an {@link Audience} and requests
- * through the {@link Requester}; both come in through {@link Inbound}.
+ * through the {@link Requester}; both come in through {@link Inbound}. Any thread may call it, and
+ * each of those parts guards its own state.
  */
 final class MeshBus implements Bus, Reporter {
+  /**
+   * Outlasts a member that is silent or busy for a while, yet ends the wait for one that is stuck.
+   */
   private static final Duration DECLARE_TIMEOUT = Duration.ofSeconds(30);
+
+  /** A stop asks for the backlog again and again, so one answer need not be waited for long. */
   private static final Duration POLL_TIMEOUT = Duration.ofMillis(200);
+
+  /** A close has three steps, which together stay under 2 s. */
   private static final Duration CLOSE_STEP = Duration.ofMillis(600);
 
   private final Exchange exchange;

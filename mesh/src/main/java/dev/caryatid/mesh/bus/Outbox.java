@@ -2,6 +2,7 @@ package dev.caryatid.mesh.bus;
 
 import java.util.ArrayDeque;
 import java.util.Deque;
+import java.util.function.Consumer;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -10,6 +11,7 @@ import org.jspecify.annotations.Nullable;
  * while the last batch is on its way, so batches grow with the load. Its link's lock guards it.
  */
 final class Outbox {
+  /** Large enough to spread the cost of a write, and small enough not to delay what follows. */
   private static final int BATCH_BYTES = 32 << 10;
 
   static final class Batch {
@@ -32,12 +34,23 @@ final class Outbox {
   private long acknowledged;
   private long sealedBytes;
 
-  /** Returns where to write one frame. */
-  Frames next() {
+  /** Adds one frame, or nothing if writing it fails, as when memory runs out. */
+  void add(Consumer<Frames> frame) {
     if (open.size() >= BATCH_BYTES) {
       seal();
     }
-    return open;
+    int whole = open.size();
+    try {
+      frame.accept(open);
+      whole = open.size();
+    } finally {
+      open.truncate(whole);
+    }
+  }
+
+  /** Called while the link is idle, so that it keeps no copy of its last messages. */
+  void releaseBuffer() {
+    open.release();
   }
 
   void countEvent() {
@@ -98,8 +111,9 @@ final class Outbox {
 
   private void seal() {
     if (open.size() > 0) {
-      sealedBytes += open.size();
-      unsent.add(new Batch(open.take(), openEvents));
+      var batch = new Batch(open.take(), openEvents);
+      sealedBytes += batch.frames.length;
+      unsent.add(batch);
       openEvents = 0;
     }
   }

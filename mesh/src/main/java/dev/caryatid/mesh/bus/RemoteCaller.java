@@ -1,5 +1,6 @@
 package dev.caryatid.mesh.bus;
 
+import dev.caryatid.p2p.concurrent.SafeLog;
 import dev.caryatid.process.spi.Encoded;
 import dev.caryatid.process.topic.Topics;
 import dev.caryatid.sdk.BusException;
@@ -42,7 +43,7 @@ record RemoteCaller(Member member, long id) implements IncomingCall.Caller {
           case RequestTimeoutException e -> TIMED_OUT;
           default -> OTHER;
         };
-    String text = Topics.escape(String.valueOf(failure.getMessage()), MAX_TEXT);
+    String text = Topics.escape(SafeLog.messageOf(failure), MAX_TEXT);
     member.tell(frames -> frames.number(Frames.FAILURE).number(id).number(kind).text(text));
   }
 

@@ -16,12 +16,20 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>QUIC alone cannot keep subscriptions apart, because a few stalled streams use up their
  * connection's window. So a member always reads its stream, and each subscription has a window of
- * its own. The member's lock guards the fields.
+ * its own. The link's lock guards changes to the fields, which are volatile so that a group can
+ * weigh its members without it.
  */
 final class RemoteSubscription implements Target {
+  /** As for a wait on any other bus. */
   private static final long LOG_AFTER_NANOS = TimeUnit.SECONDS.toNanos(5);
+
+  /** Acknowledgements free room without a signal, so a waiting publisher looks this often. */
   private static final long PAUSE_NANOS = TimeUnit.MILLISECONDS.toNanos(250);
+
+  /** Room at another member of the group gives no signal here either, and is more likely. */
   private static final long GROUP_PAUSE_NANOS = TimeUnit.MILLISECONDS.toNanos(2);
+
+  /** More than can be owed, so that a member without a stream is chosen last. */
   private static final long AWAY_LOAD = 1L << 40;
 
   record Declared(long id, String pattern, @Nullable String group, int window, String name) {}
@@ -63,17 +71,22 @@ final class RemoteSubscription implements Target {
     Member member = takers.getFirst().member;
     byte[] body = Target.body(envelope);
     int limit = member.hello.maxMessageSize();
-    Frames frames = member.link.outbox.next().number(Frames.EVENT).number(takers.size());
+    member.link.outbox.add(
+        frames -> {
+          frames.number(Frames.EVENT).number(takers.size());
+          for (RemoteSubscription taker : takers) {
+            frames.number(taker.declared.id);
+          }
+          frames
+              .text(envelope.topic())
+              .text(envelope.subject().equals(envelope.topic()) ? null : envelope.subject())
+              .text(envelope.copyId())
+              .trace(envelope.trace())
+              .body(body, limit);
+        });
     for (RemoteSubscription taker : takers) {
-      frames.number(taker.declared.id);
       taker.change(Target.cost(body.length, limit));
     }
-    frames
-        .text(envelope.topic())
-        .text(envelope.subject().equals(envelope.topic()) ? null : envelope.subject())
-        .text(envelope.copyId())
-        .trace(envelope.trace())
-        .body(body, limit);
     member.link.outbox.countEvent();
     member.link.sendSoon();
   }
@@ -178,7 +191,9 @@ final class RemoteSubscription implements Target {
     member.link.lock.lock();
     try {
       change(-repaid);
-      withdrawn = withdraw;
+      if (withdraw) {
+        withdrawn = true;
+      }
       member.changed.signalAll();
     } finally {
       member.link.lock.unlock();

@@ -11,7 +11,12 @@ import java.util.List;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.stream.Stream;
 
-/** Sends this process's requests. One goes to another replica only if the first did not run it. */
+/**
+ * Sends this process's requests. One goes to another replica only if the first did not run it.
+ *
+ * <p>An attempt can be ended by its caller's timeout, by a reader and by the roster, each on its
+ * own thread. Whoever sets {@code over} first cleans up, and only that one may try another replica.
+ */
 final class Requester {
   private final Exchange exchange;
 

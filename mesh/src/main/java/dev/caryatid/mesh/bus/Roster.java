@@ -2,6 +2,7 @@ package dev.caryatid.mesh.bus;
 
 import dev.caryatid.p2p.Multiaddr;
 import dev.caryatid.p2p.PeerId;
+import dev.caryatid.p2p.concurrent.BargingLock;
 import dev.caryatid.p2p.host.Host;
 import dev.caryatid.p2p.host.PeerStream;
 import dev.caryatid.sdk.OverloadedException;
@@ -18,12 +19,21 @@ import java.util.function.Consumer;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** The members, and this process's patterns, which each of them is told. */
+/**
+ * The members, and this process's patterns, which each of them is told.
+ *
+ * <p>Any thread may call it. Its lock guards the patterns and every change to the members, so a
+ * member that joins is told each pattern exactly once. The members can be read without it. Locks
+ * are taken in this order: the roster's, an {@link Inbound}'s, a {@link Link}'s.
+ */
 final class Roster {
+  /** Each member connects to each, and this leaves half of a node's connections for others. */
   static final int MAX_MEMBERS = 256;
 
-  private static final Duration TICK = Duration.ofMillis(400);
-  private static final long SILENCE_NANOS = TimeUnit.SECONDS.toNanos(4);
+  /** Three heartbeats in a row may be late. */
+  static final long SILENCE_NANOS = TimeUnit.SECONDS.toNanos(4);
+
+  /** A member's likeliest addresses, which keeps the introductions of a full bus small. */
   private static final int ADDRESSES_TOLD = 4;
 
   /** Who is asked to connect to a peer. */
@@ -40,6 +50,9 @@ final class Roster {
    */
   record Entry(Member member, Inbound inbound, CompletableFuture<Boolean> introduced) {}
 
+  /** A handshake holds it too, to look at a session and change it in one step. */
+  final BargingLock lock = new BargingLock();
+
   private final Exchange exchange;
   private final Host host;
   private final Dialer dialer;
@@ -52,16 +65,6 @@ final class Roster {
     this.exchange = exchange;
     this.host = host;
     this.dialer = dialer;
-  }
-
-  /**
-   * Heartbeats run on a platform thread, so that busy modules do not make the process seem dead.
-   */
-  void start() {
-    Thread.ofPlatform()
-        .daemon()
-        .name("caryatid " + exchange.context.id() + " heartbeat")
-        .start(this::watch);
   }
 
   @Nullable Entry find(PeerId peer) {
@@ -77,22 +80,27 @@ final class Roster {
   }
 
   /** Begins a session, or returns null if there is no room. */
-  synchronized @Nullable Entry admit(PeerId peer, long session, Hello hello) {
-    if (closed || members.size() >= MAX_MEMBERS) {
-      return null;
+  @Nullable Entry admit(PeerId peer, long session, Hello hello) {
+    lock.lock();
+    try {
+      if (closed || members.size() >= MAX_MEMBERS) {
+        return null;
+      }
+      var member = new Member(exchange, peer, session, hello);
+      declared.values().forEach(member::tell);
+      members.forEach(
+          (other, entry) -> {
+            if (entry.member.state() == Member.State.PRESENT) {
+              member.tell(frames -> introduce(other, frames));
+            }
+          });
+      var entry = new Entry(member, new Inbound(member, this), member.syncIfPresent());
+      members.put(peer, entry);
+      Exchange.log.info("bus {}: {} has joined", exchange.context.id(), member);
+      return entry;
+    } finally {
+      lock.unlock();
     }
-    var member = new Member(exchange, peer, session, hello);
-    declared.values().forEach(member::tell);
-    members.forEach(
-        (other, entry) -> {
-          if (entry.member.state() == Member.State.PRESENT) {
-            member.tell(frames -> introduce(other, frames));
-          }
-        });
-    var entry = new Entry(member, new Inbound(member, this), member.syncIfPresent());
-    members.put(peer, entry);
-    Exchange.log.info("bus {}: {} has joined", exchange.context.id(), member);
-    return entry;
   }
 
   private void introduce(PeerId other, Frames frames) {
@@ -103,21 +111,26 @@ final class Roster {
   }
 
   /** Puts a session on a stream whose handshake is over. The caller then reads that. */
-  synchronized boolean attach(Entry entry, PeerStream stream, long attempt, long acknowledged) {
-    Member member = entry.member;
-    member.lastAttempt = attempt;
-    if (member.state() == Member.State.ENDED) {
-      return false;
+  boolean attach(Entry entry, PeerStream stream, long attempt, long acknowledged) {
+    lock.lock();
+    try {
+      Member member = entry.member;
+      member.lastAttempt = attempt;
+      if (member.state() == Member.State.ENDED) {
+        return false;
+      }
+      if (!member.link.attach(stream, acknowledged)) {
+        end(member, "resumed at a batch that was never sent");
+        return false;
+      }
+      if (member.state() == Member.State.AWAY) {
+        member.become(Member.State.PRESENT, "");
+        Exchange.log.info("bus {}: {} has resumed", exchange.context.id(), member);
+      }
+      return true;
+    } finally {
+      lock.unlock();
     }
-    if (!member.link.attach(stream, acknowledged)) {
-      end(member, "resumed at a batch that was never sent");
-      return false;
-    }
-    if (member.state() == Member.State.AWAY) {
-      member.become(Member.State.PRESENT, "");
-      Exchange.log.info("bus {}: {} has resumed", exchange.context.id(), member);
-    }
-    return true;
   }
 
   void heardOf(PeerId peer, List<Multiaddr> addresses) {
@@ -133,19 +146,29 @@ final class Roster {
     }
   }
 
-  synchronized void left(Member member) {
-    // Its goodbye comes after it has taken all that it wanted.
-    if (remove(member, "left") >= 0) {
-      dialer.stopCalling(member.peer);
-      Exchange.log.info("bus {}: {} has left", exchange.context.id(), member);
+  void left(Member member) {
+    lock.lock();
+    try {
+      // Its goodbye comes after it has taken all that it wanted.
+      if (remove(member, "left") >= 0) {
+        dialer.stopCalling(member.peer);
+        Exchange.log.info("bus {}: {} has left", exchange.context.id(), member);
+      }
+    } finally {
+      lock.unlock();
     }
   }
 
-  synchronized void end(Member member, String cause) {
-    long abandoned = remove(member, cause);
-    if (abandoned >= 0) {
-      Exchange.log.warn("bus {}: {} {}, and is forgotten", exchange.context.id(), member, cause);
-      exchange.abandoned(abandoned, member);
+  void end(Member member, String cause) {
+    lock.lock();
+    try {
+      long abandoned = remove(member, cause);
+      if (abandoned >= 0) {
+        Exchange.log.warn("bus {}: {} {}, and is forgotten", exchange.context.id(), member, cause);
+        exchange.abandoned(abandoned, member);
+      }
+    } finally {
+      lock.unlock();
     }
   }
 
@@ -162,36 +185,53 @@ final class Roster {
   }
 
   /** Tells the members of a pattern, now and whenever one joins. */
-  synchronized void declare(long id, Consumer<Frames> frame) {
-    if (declared.size() >= Inbound.MAX_INTERESTS) {
-      throw new OverloadedException(
-          "a mesh bus takes " + Inbound.MAX_INTERESTS + " subscriptions and handlers");
-    }
-    if (!withdrawn) {
-      declared.put(id, frame);
-      members.values().forEach(entry -> entry.member.tell(frame));
+  void declare(long id, Consumer<Frames> frame) {
+    lock.lock();
+    try {
+      if (declared.size() >= Inbound.MAX_INTERESTS) {
+        throw new OverloadedException(
+            "a mesh bus takes " + Inbound.MAX_INTERESTS + " subscriptions and handlers");
+      }
+      if (!withdrawn) {
+        declared.put(id, frame);
+        members.values().forEach(entry -> entry.member.tell(frame));
+      }
+    } finally {
+      lock.unlock();
     }
   }
 
   /** Takes a pattern back. The result completes once nothing more can arrive for it. */
-  synchronized CompletableFuture<Void> withdraw(long id) {
-    if (declared.remove(id) != null) {
-      members
-          .values()
-          .forEach(entry -> entry.member.tell(frames -> frames.number(Frames.WITHDRAW).number(id)));
+  CompletableFuture<Void> withdraw(long id) {
+    lock.lock();
+    try {
+      if (declared.remove(id) != null) {
+        members
+            .values()
+            .forEach(
+                entry -> entry.member.tell(frames -> frames.number(Frames.WITHDRAW).number(id)));
+      }
+      return all(Member::sync)
+          .thenRun(() -> members.values().forEach(entry -> entry.inbound.forget(id)));
+    } finally {
+      lock.unlock();
     }
-    return all(Member::sync)
-        .thenRun(() -> members.values().forEach(entry -> entry.inbound.forget(id)));
   }
 
-  synchronized void withdrawAll() {
-    withdrawn = true;
-    for (long id : declared.keySet()) {
-      members
-          .values()
-          .forEach(entry -> entry.member.tell(frames -> frames.number(Frames.WITHDRAW).number(id)));
+  void withdrawAll() {
+    lock.lock();
+    try {
+      withdrawn = true;
+      for (long id : declared.keySet()) {
+        members
+            .values()
+            .forEach(
+                entry -> entry.member.tell(frames -> frames.number(Frames.WITHDRAW).number(id)));
+      }
+      declared.clear();
+    } finally {
+      lock.unlock();
     }
-    declared.clear();
   }
 
   /** Waits until each member that is present has dealt with all that it was sent. */
@@ -209,38 +249,37 @@ final class Roster {
             .toArray(CompletableFuture<?>[]::new));
   }
 
-  private void watch() {
-    for (long last = System.nanoTime(); !closed; LockSupport.parkNanos(TICK.toNanos())) {
-      // After a pause of this process's own, the silence is not the members'.
-      boolean paused = System.nanoTime() - last > SILENCE_NANOS / 2;
-      last = System.nanoTime();
-      members.values().forEach(entry -> check(entry.member, paused));
-      exchange.logOverflow();
-    }
-  }
-
-  private synchronized void check(Member member, boolean paused) {
-    long silence = member.link.tick(paused);
-    if (member.unacknowledgedBytes()
-        > 2 * Member.MAX_UNACKNOWLEDGED + exchange.context.maxMessageSize()) {
-      end(member, "takes nothing that it is sent");
-    } else if (silence > SILENCE_NANOS && member.state() == Member.State.PRESENT) {
-      Exchange.log.warn(
-          "bus {}: {} has fallen silent, and is dropped until it resumes",
-          exchange.context.id(),
-          member);
-      member.become(Member.State.AWAY, "fell silent");
-      dialer.keepCalling(member.peer);
-    } else if (silence > SILENCE_NANOS + exchange.settings.resumeTimeout().toNanos()) {
-      end(member, "did not resume in time");
+  /** Drops a member that is silent, and ends one that is gone for good. */
+  void check(Member member) {
+    lock.lock();
+    try {
+      long silence = member.link.silence();
+      if (member.unacknowledgedBytes()
+          > 2 * Member.MAX_UNACKNOWLEDGED + exchange.context.maxMessageSize()) {
+        end(member, "takes nothing that it is sent");
+      } else if (silence > SILENCE_NANOS && member.state() == Member.State.PRESENT) {
+        Exchange.log.warn(
+            "bus {}: {} has fallen silent, and is dropped until it resumes",
+            exchange.context.id(),
+            member);
+        member.become(Member.State.AWAY, "fell silent");
+        dialer.keepCalling(member.peer);
+      } else if (silence > SILENCE_NANOS + exchange.settings.resumeTimeout().toNanos()) {
+        end(member, "did not resume in time");
+      }
+    } finally {
+      lock.unlock();
     }
   }
 
   /** Says goodbye, and ends every session. */
   void close(Duration patience) {
-    synchronized (this) {
+    lock.lock();
+    try {
       closed = true;
       members.values().forEach(entry -> entry.member.tell(frames -> frames.number(Frames.GOODBYE)));
+    } finally {
+      lock.unlock();
     }
     // A member answers by dropping the stream.
     long deadline = System.nanoTime() + patience.toNanos();
@@ -248,10 +287,13 @@ final class Roster {
         && deadline - System.nanoTime() > 0) {
       LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(1));
     }
-    synchronized (this) {
+    lock.lock();
+    try {
       for (Entry entry : List.copyOf(members.values())) {
         exchange.abandoned(remove(entry.member, "was left behind"), entry.member);
       }
+    } finally {
+      lock.unlock();
     }
   }
 }

@@ -1,18 +1,22 @@
 package dev.caryatid.mesh.bus;
 
+import dev.caryatid.p2p.concurrent.BargingLock;
 import dev.caryatid.process.topic.TopicCache;
 import dev.caryatid.process.topic.TopicTrie;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.CopyOnWriteArrayList;
 import org.jspecify.annotations.Nullable;
 
-/** The subscriptions of all members, by pattern. */
+/**
+ * The subscriptions of all members, by pattern. Changes take the lock, cost the same however many
+ * share the pattern, and then invalidate the cache. Publishers read without the lock.
+ */
 final class Subscriptions {
-  private record Alike(List<Target> plain, Map<String, Group> groups) {}
+  private record Alike(SnapshotSet<Target> plain, Map<String, Group> groups) {}
 
+  private final BargingLock lock = new BargingLock();
   private final TopicTrie<Alike> patterns = new TopicTrie<>();
   private final TopicCache<Audience> audiences = new TopicCache<>(this::find);
 
@@ -26,32 +30,47 @@ final class Subscriptions {
     return patterns.isEmpty();
   }
 
-  synchronized void add(Target target) {
-    Alike alike = patterns.get(target.pattern());
-    if (alike == null) {
-      alike = new Alike(new CopyOnWriteArrayList<>(), new ConcurrentHashMap<>());
-      patterns.put(target.pattern(), alike);
+  void add(Target target) {
+    lock.lock();
+    try {
+      Alike alike = patterns.get(target.pattern());
+      if (alike == null) {
+        alike = new Alike(new SnapshotSet<>(), new ConcurrentHashMap<>());
+        patterns.put(target.pattern(), alike);
+      }
+      String group = target.group();
+      (group == null
+              ? alike.plain
+              : alike.groups.computeIfAbsent(group, name -> new Group()).members)
+          .add(target);
+      audiences.invalidate();
+    } finally {
+      lock.unlock();
     }
-    String group = target.group();
-    (group == null ? alike.plain : alike.groups.computeIfAbsent(group, name -> new Group()).members)
-        .add(target);
-    audiences.invalidate();
   }
 
-  synchronized void remove(Target target) {
-    Alike alike = patterns.get(target.pattern());
-    if (alike == null) {
-      return;
+  void remove(Target target) {
+    lock.lock();
+    try {
+      Alike alike = patterns.get(target.pattern());
+      if (alike == null) {
+        return;
+      }
+      alike.plain.remove(target);
+      Group group = groupOf(target);
+      if (group != null) {
+        group.members.remove(target);
+        if (group.members.isEmpty()) {
+          alike.groups.remove(target.group());
+        }
+      }
+      if (alike.plain.isEmpty() && alike.groups.isEmpty()) {
+        patterns.remove(target.pattern());
+      }
+      audiences.invalidate();
+    } finally {
+      lock.unlock();
     }
-    alike.plain.remove(target);
-    Group group = groupOf(target);
-    if (group != null && group.members.remove(target) && group.members.isEmpty()) {
-      alike.groups.remove(target.group());
-    }
-    if (alike.plain.isEmpty() && alike.groups.isEmpty()) {
-      patterns.remove(target.pattern());
-    }
-    audiences.invalidate();
   }
 
   @Nullable Group groupOf(Target target) {
@@ -63,7 +82,7 @@ final class Subscriptions {
     List<Target> plain = new ArrayList<>();
     List<Group> groups = new ArrayList<>();
     for (Alike alike : patterns.match(topic)) {
-      plain.addAll(alike.plain);
+      plain.addAll(alike.plain.snapshot());
       groups.addAll(alike.groups.values());
     }
     return new Audience(plain, groups);

@@ -3,14 +3,13 @@ package dev.caryatid.mesh.service;
 import dev.caryatid.mesh.Mesh;
 import dev.caryatid.p2p.Multiaddr;
 import dev.caryatid.p2p.Node;
+import dev.caryatid.p2p.concurrent.SafeLog;
 import dev.caryatid.process.spi.ServiceContext;
 import dev.caryatid.process.spi.ServiceProvider;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /** Starts the node that a {@code [mesh]} table describes. */
 public final class MeshProvider implements ServiceProvider {
-  private static final Logger log = LoggerFactory.getLogger("caryatid.mesh");
+  private static final SafeLog log = new SafeLog("caryatid.mesh");
 
   /** Creates the provider. */
   public MeshProvider() {}

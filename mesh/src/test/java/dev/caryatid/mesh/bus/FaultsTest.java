@@ -6,6 +6,9 @@ import static dev.caryatid.mesh.bus.Members.numbers;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import ch.qos.logback.classic.Logger;
+import ch.qos.logback.classic.spi.ILoggingEvent;
+import ch.qos.logback.core.UnsynchronizedAppenderBase;
 import dev.caryatid.fixtures.UdpRelay;
 import dev.caryatid.sdk.BusOptions;
 import dev.caryatid.sdk.NoHandlerException;
@@ -20,10 +23,12 @@ import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
+import org.slf4j.LoggerFactory;
 
 @Tag("long")
 class FaultsTest {
@@ -195,5 +200,32 @@ class FaultsTest {
         .containsOnly("idle");
     busy.countDown();
     assertThat(first).succeedsWithin(PATIENCE).isEqualTo("busy");
+  }
+
+  @Test
+  void membersJoinAndResumeThoughEveryLogCallThrows() {
+    var broken =
+        new UnsynchronizedAppenderBase<ILoggingEvent>() {
+          @Override
+          protected void append(ILoggingEvent event) {
+            throw new AssertionError("the log is broken");
+          }
+        };
+    broken.start();
+    List<Logger> logs =
+        Stream.of("caryatid.mesh", "caryatid.p2p")
+            .map(name -> (Logger) LoggerFactory.getLogger(name))
+            .toList();
+    var sender = members.start();
+    logs.forEach(log -> log.addAppender(broken));
+    try {
+      var receiver = members.start();
+      receiver.bus().subscribe("t", Integer.class, (topic, n) -> heard.add(n));
+      sender.host().disconnect(receiver.mesh().id(), "the test says so");
+      numbers(100).forEach(n -> sender.bus().publish("t", n));
+      eventually(() -> assertThat(List.copyOf(heard)).isEqualTo(numbers(100)));
+    } finally {
+      logs.forEach(log -> log.detachAppender(broken));
+    }
   }
 }
