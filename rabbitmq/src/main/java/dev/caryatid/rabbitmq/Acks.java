@@ -121,8 +121,6 @@ final class Acks {
   }
 
   private void settle(Write change) {
-    // An interrupted virtual thread that waits on a socket closes it.
-    boolean interrupted = Thread.interrupted();
     lock.lock();
     try {
       change.run();
@@ -133,9 +131,6 @@ final class Acks {
       lock.unlock();
       if (action != null) {
         action.run();
-      }
-      if (interrupted) {
-        Thread.currentThread().interrupt();
       }
     }
   }

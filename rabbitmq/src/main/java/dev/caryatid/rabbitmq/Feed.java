@@ -56,8 +56,8 @@ abstract class Feed {
   /** Called on the connection's thread, so it must not block. */
   abstract void received(Arrival arrival);
 
-  /** Takes no new work. {@code all} are the bus's feeds. */
-  abstract void stopReceiving(Collection<Feed> all);
+  /** Stops new work for the bus's feeds that share one queue, of which this is one. */
+  abstract void stopReceiving(Collection<Feed> sharing);
 
   /** Returns whether messages of an earlier channel are still in the way. */
   boolean isBackedUp() {

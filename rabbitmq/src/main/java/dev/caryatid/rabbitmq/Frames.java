@@ -16,7 +16,7 @@ import java.util.concurrent.ThreadLocalRandom;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Sits under the client to do two things that it cannot.
+ * Sits under the client to do three things that it cannot.
  *
  * <p>The client reads a body whole, or closes the connection if it is too large, after which the
  * broker delivers it again. Here the frames of such a body are discarded as they come, and a small
@@ -24,6 +24,9 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>The client also flushes the socket for every message. Here one thread may put its flushes off
  * until it has nothing more to send.
+ *
+ * <p>And the client writes on its caller's thread. Here virtual threads leave that to {@link
+ * DeferredWrites}.
  */
 final class Frames implements FrameHandler {
   /** In a content header, the body's size follows the class and the weight. */
@@ -33,6 +36,7 @@ final class Frames implements FrameHandler {
   private static final long MARK = ThreadLocalRandom.current().nextLong();
 
   private final FrameHandler socket;
+  private final DeferredWrites deferred;
   private final int maxMessageSize;
 
   /** For each channel, how many bytes of a body are still to be discarded. */
@@ -43,6 +47,7 @@ final class Frames implements FrameHandler {
 
   Frames(FrameHandler socket, int maxMessageSize) {
     this.socket = socket;
+    this.deferred = new DeferredWrites(socket);
     this.maxMessageSize = maxMessageSize;
   }
 
@@ -102,14 +107,16 @@ final class Frames implements FrameHandler {
 
   @Override
   public void flush(@Nullable WriteListener listener) throws IOException {
-    if (listener != null || !Thread.currentThread().equals(batcher)) {
+    if (listener == null && Thread.currentThread().isVirtual()) {
+      deferred.flushSoon();
+    } else if (listener != null || !Thread.currentThread().equals(batcher)) {
       socket.flush(listener);
     }
   }
 
   @Override
   public void writeFrame(Frame frame) throws IOException {
-    socket.writeFrame(frame);
+    deferred.write(frame);
   }
 
   @Override

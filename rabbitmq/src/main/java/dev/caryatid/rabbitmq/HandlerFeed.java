@@ -67,8 +67,8 @@ final class HandlerFeed extends Feed {
   }
 
   @Override
-  void stopReceiving(Collection<Feed> all) {
-    cancel();
+  void stopReceiving(Collection<Feed> sharing) {
+    sharing.forEach(Feed::cancel);
   }
 
   @Override

@@ -101,7 +101,7 @@ final class Keeper {
       for (Part part : parts) {
         part.connected(opened);
       }
-    } catch (IOException | RuntimeException failure) {
+    } catch (Throwable failure) {
       drop(opened, failure);
       return false;
     }
@@ -122,9 +122,9 @@ final class Keeper {
     thread.execute(
         () -> {
           if (isCurrent(lost)) {
+            later(pause(0), () -> reconnect(1));
             drop(lost, first);
             log.warn("bus {} lost its connection to {}", busId, lastFault);
-            later(pause(0), () -> reconnect(1));
           }
         });
     // Here too, as the keeper may be waiting for an answer on the other connection. And last, or
@@ -152,6 +152,8 @@ final class Keeper {
         log.warn("bus {} cannot reconnect yet: {}", busId, failure.getMessage());
       }
       lastFault = String.valueOf(failure.getMessage());
+    } catch (Throwable failure) {
+      log.error("bus {} failed in reconnecting: {}", busId, Faults.text(failure));
     }
     later(pause(attempt), () -> reconnect(attempt + 1));
   }
@@ -208,7 +210,7 @@ final class Keeper {
     }
     try {
       feed.open(on);
-    } catch (IOException | RuntimeException failure) {
+    } catch (Throwable failure) {
       if (on.isOpen()) {
         log.warn("bus {} cannot restore {} yet: {}", busId, feed, Faults.text(failure));
         restoreLater(feed, on, attempt + 1);
@@ -256,7 +258,7 @@ final class Keeper {
         () -> {
           try {
             action.run();
-          } catch (RuntimeException failure) {
+          } catch (Throwable failure) {
             log.error("bus {} failed in its upkeep", busId, failure);
           }
         };

@@ -99,7 +99,9 @@ final class Line {
   /** Says goodbye, so that the broker deals with all that was sent first. */
   void close() throws InterruptedException {
     // The client's own timeout does not cover a write to a broker that has stopped reading.
-    Thread.startVirtualThread(() -> connection.abort(CLOSE_TIMEOUT_MILLIS))
+    Thread.ofPlatform()
+        .daemon()
+        .start(() -> connection.abort(CLOSE_TIMEOUT_MILLIS))
         .join(CLOSE_TIMEOUT_MILLIS);
     cut();
   }

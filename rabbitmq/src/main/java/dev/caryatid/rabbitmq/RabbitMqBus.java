@@ -1,5 +1,7 @@
 package dev.caryatid.rabbitmq;
 
+import static java.util.stream.Collectors.groupingBy;
+
 import dev.caryatid.process.spi.Bus;
 import dev.caryatid.process.spi.BusContext;
 import dev.caryatid.process.spi.Envelope;
@@ -9,6 +11,7 @@ import dev.caryatid.process.spi.Reporter;
 import dev.caryatid.process.spi.Sink;
 import java.time.Duration;
 import java.util.List;
+import java.util.Objects;
 import java.util.concurrent.atomic.AtomicLong;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -19,7 +22,7 @@ import org.slf4j.LoggerFactory;
  * sets all of them up again on each new connection.
  */
 final class RabbitMqBus implements Bus, Reporter {
-  static final Logger log = LoggerFactory.getLogger("caryatid.rabbitmq");
+  static final Logger log = Faults.neverThrowing(LoggerFactory.getLogger("caryatid.rabbitmq"));
 
   /** The stop has waited for the backlog already; this is for what was published since. */
   private static final Duration LAST_FLUSH = Duration.ofMillis(500);
@@ -100,7 +103,12 @@ final class RabbitMqBus implements Bus, Reporter {
 
   @Override
   public void stopReceiving() {
-    keeper.withFeeds(feeds -> feeds.forEach(feed -> feed.stopReceiving(feeds)));
+    keeper.withFeeds(
+        feeds ->
+            feeds.stream()
+                .collect(groupingBy(feed -> Objects.<Object>requireNonNullElse(feed.queue(), feed)))
+                .values()
+                .forEach(sharing -> sharing.getFirst().stopReceiving(sharing)));
   }
 
   @Override

@@ -7,6 +7,7 @@ import java.util.HexFormat;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.SequencedMap;
+import java.util.concurrent.locks.ReentrantLock;
 
 /**
  * Spots the resent events that one subscription has had already. A broker that refuses an event for
@@ -22,6 +23,7 @@ final class Resends {
   private static final int NUMBERS = 65_536;
   private static final int PUBLISHERS = 256;
 
+  private final ReentrantLock lock = new ReentrantLock();
   private final SequencedMap<String, Numbers> seen = new LinkedHashMap<>(4, 0.75f, true);
 
   /** Returns an event's properties with its id, and a mark if it was sent before. */
@@ -43,28 +45,33 @@ final class Resends {
    * Notes an arrival, and returns whether it is a spare copy. What the broker delivers again, or
    * somebody brings back from a dead-letter queue, is no spare: its first delivery did not count.
    */
-  synchronized boolean isSpare(BasicProperties properties, boolean redelivered) {
-    String id = properties.getMessageId();
-    if (id == null || id.length() <= PUBLISHER_END || !id.startsWith(PREFIX)) {
-      return false;
-    }
-    long serial;
+  boolean isSpare(BasicProperties properties, boolean redelivered) {
+    lock.lock();
     try {
-      serial = Long.parseLong(id, PUBLISHER_END, id.length(), 10);
-    } catch (NumberFormatException notOurs) {
-      return false;
+      String id = properties.getMessageId();
+      if (id == null || id.length() <= PUBLISHER_END || !id.startsWith(PREFIX)) {
+        return false;
+      }
+      long serial;
+      try {
+        serial = Long.parseLong(id, PUBLISHER_END, id.length(), 10);
+      } catch (NumberFormatException notOurs) {
+        return false;
+      }
+      Numbers numbers = seen.computeIfAbsent(id.substring(0, PUBLISHER_END), key -> new Numbers());
+      if (seen.size() > PUBLISHERS) {
+        seen.pollFirstEntry();
+      }
+      Map<String, Object> headers = properties.getHeaders();
+      return serial > 0
+          && !numbers.add(serial)
+          && !redelivered
+          && headers != null
+          && headers.containsKey(RESENT)
+          && !headers.containsKey("x-death");
+    } finally {
+      lock.unlock();
     }
-    Numbers numbers = seen.computeIfAbsent(id.substring(0, PUBLISHER_END), key -> new Numbers());
-    if (seen.size() > PUBLISHERS) {
-      seen.pollFirstEntry();
-    }
-    Map<String, Object> headers = properties.getHeaders();
-    return serial > 0
-        && !numbers.add(serial)
-        && !redelivered
-        && headers != null
-        && headers.containsKey(RESENT)
-        && !headers.containsKey("x-death");
   }
 
   private static final class Numbers {

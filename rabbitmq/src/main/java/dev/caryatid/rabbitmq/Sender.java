@@ -17,6 +17,7 @@ import java.util.Deque;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.locks.LockSupport;
+import java.util.concurrent.locks.ReentrantLock;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
@@ -28,6 +29,10 @@ import org.jspecify.annotations.Nullable;
 final class Sender implements Keeper.Part {
   private static final int MAX_LETTERS = 65_536;
   private static final Duration RETRY = Duration.ofMillis(250);
+
+  /** How soon an idle sender lets go of expired letters, and sees a wake-up that it missed. */
+  private static final Duration LOOK_AGAIN = Duration.ofSeconds(1);
+
   private static final Pattern TOO_LARGE = Pattern.compile("larger than .*max size (\\d{1,9})");
 
   /** The channels in use: one with confirms for events, one without for letters. */
@@ -44,6 +49,8 @@ final class Sender implements Keeper.Part {
   private final String exchange;
   private final Keeper keeper;
   private final Thread thread;
+  private final ReentrantLock outletLock = new ReentrantLock();
+  private final ReentrantLock lettersLock = new ReentrantLock();
   private final Deque<Letter> letters = new ArrayDeque<>();
   private final long publisher = new SecureRandom().nextLong();
   private long letterBytes;
@@ -90,35 +97,55 @@ final class Sender implements Keeper.Part {
 
   /** Queues a letter without blocking, or returns false because too many are waiting. */
   boolean post(Letter letter) {
-    synchronized (letters) {
-      while (!letters.isEmpty() && letters.getFirst().isExpired()) {
-        nextLetter();
-      }
+    lettersLock.lock();
+    try {
+      dropExpired();
       if (!letters.isEmpty()
           && (letters.size() >= MAX_LETTERS || letterBytes + letter.size() > Window.MAX_BYTES)) {
         return false;
       }
       letters.add(letter);
       letterBytes += letter.size();
+    } finally {
+      lettersLock.unlock();
     }
     LockSupport.unpark(thread);
     return true;
   }
 
+  /** Forgets the oldest letters if nobody waits for them, and returns whether any are left. */
+  private boolean dropExpired() {
+    lettersLock.lock();
+    try {
+      while (!letters.isEmpty() && letters.getFirst().isExpired()) {
+        nextLetter();
+      }
+      return !letters.isEmpty();
+    } finally {
+      lettersLock.unlock();
+    }
+  }
+
   private @Nullable Letter nextLetter() {
-    synchronized (letters) {
+    lettersLock.lock();
+    try {
       Letter letter = letters.poll();
       letterBytes -= letter == null ? 0 : letter.size();
       return letter;
+    } finally {
+      lettersLock.unlock();
     }
   }
 
   /** Returns how much is yet to be written or confirmed. */
   long backlog() {
-    synchronized (letters) {
+    lettersLock.lock();
+    try {
       return letters.stream().filter(letter -> !letter.isExpired()).count()
           + (writing ? 1 : 0)
           + window.size();
+    } finally {
+      lettersLock.unlock();
     }
   }
 
@@ -129,32 +156,37 @@ final class Sender implements Keeper.Part {
 
   private void run() {
     while (!closed) {
-      Outlet current = outlet;
-      if (current != null) {
-        try {
-          writing = true;
-          while (sendNext(current)) {}
-          current.session.publisher().frames().flushBatch();
-        } catch (IOException | RuntimeException failure) {
-          ended(current, failure);
-        } finally {
-          writing = false;
-        }
-      }
-      // A lock or a socket may have used up the permit of an unpark that came meanwhile.
-      if (outlet == null || !hasUnsent()) {
-        LockSupport.park(this);
+      try {
+        sendAll();
+        awaitWork();
+      } catch (Throwable failure) {
+        log.error("bus {} failed in sending: {}", context.id(), Faults.text(failure));
+        LockSupport.parkNanos(this, RETRY.toNanos());
       }
     }
   }
 
-  private boolean hasUnsent() {
-    synchronized (letters) {
-      if (!letters.isEmpty()) {
-        return true;
+  private void sendAll() {
+    Outlet current = outlet;
+    if (current != null) {
+      try {
+        writing = true;
+        while (sendNext(current)) {}
+        current.session.publisher().frames().flushBatch();
+      } catch (Throwable failure) {
+        ended(current, failure);
+      } finally {
+        writing = false;
       }
     }
-    return window.hasUnsent();
+  }
+
+  private void awaitWork() {
+    // A lock or a socket may have used up the permit of an unpark that came meanwhile.
+    if (outlet == null || !(dropExpired() || window.hasUnsent())) {
+      LockSupport.parkNanos(this, LOOK_AGAIN.toNanos());
+      dropExpired();
+    }
   }
 
   private boolean sendNext(Outlet to) throws IOException {
@@ -214,13 +246,16 @@ final class Sender implements Keeper.Part {
   }
 
   /** Stops using an outlet. After an error of one channel alone, the connection is still good. */
-  private void ended(Outlet ended, Exception failure) {
-    synchronized (this) {
+  private void ended(Outlet ended, Throwable failure) {
+    outletLock.lock();
+    try {
       if (ended.ended.getAndSet(true)) {
         return;
       }
       outlet = null;
       window.end(ended.flight);
+    } finally {
+      outletLock.unlock();
     }
     ShutdownSignalException signal = Faults.cause(failure, ShutdownSignalException.class);
     // The exchange is gone if it is not found, and every binding with it.
@@ -247,7 +282,7 @@ final class Sender implements Keeper.Part {
       if (keeper.isCurrent(ended.session)) {
         openChannels(ended.session);
       }
-    } catch (IOException | RuntimeException failure) {
+    } catch (Throwable failure) {
       keeper.lose(ended.session, failure);
     }
   }

@@ -112,7 +112,11 @@ final class SubscriptionFeed extends Feed {
       Envelope envelope = waiting.remove();
       try {
         sink.put(envelope, patience);
-      } catch (BusException failure) {
+      } catch (Throwable failure) {
+        if (!(failure instanceof BusException)) {
+          RabbitMqBus.log.error(
+              "bus {} could not feed {}: {}", context.id(), this, Faults.text(failure));
+        }
         Objects.requireNonNull(envelope.receipt()).returned();
       }
     } while (waitingCount.decrementAndGet() > 0);
@@ -125,16 +129,15 @@ final class SubscriptionFeed extends Feed {
   }
 
   @Override
-  void stopReceiving(Collection<Feed> all) {
+  void stopReceiving(Collection<Feed> sharing) {
     if (sink.group() == null) {
       onBroker((channel, queue) -> channel.queueUnbind(queue, queues.exchange, key));
       return;
     }
     // The last members of a queue that will vanish with them stay to empty it.
     AMQP.Queue.DeclareOk state = state();
-    long here = all.stream().filter(feed -> name.equals(feed.queue())).count();
-    if (queues.durable || state == null || state.getConsumerCount() > here) {
-      all.stream().filter(feed -> name.equals(feed.queue())).forEach(Feed::cancel);
+    if (queues.durable || state == null || state.getConsumerCount() > sharing.size()) {
+      sharing.forEach(Feed::cancel);
     }
   }
 

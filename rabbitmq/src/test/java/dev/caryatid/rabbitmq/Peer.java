@@ -15,6 +15,7 @@ import java.nio.ByteBuffer;
 import java.nio.file.Path;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.TimeUnit;
 
 /** A process in a JVM of its own with a 64 MB heap, for tests to kill or starve. */
 final class Peer {
@@ -24,7 +25,11 @@ final class Peer {
     /** Prints each text on {@code texts}, with the number of failed deliveries before it. */
     PRINT,
     /** Appends each number on {@code work} to a file before it returns, as a group member. */
-    RECORD
+    RECORD,
+    /**
+     * Answers {@code ask} at once, and computes on every carrier for 10 s after {@code compute}.
+     */
+    COMPUTE
   }
 
   static final BusOptions GROUP = BusOptions.defaults().group("workers");
@@ -39,6 +44,8 @@ final class Peer {
             "-XX:+ExitOnOutOfMemoryError",
             "-XX:+UseSerialGC",
             "-XX:TieredStopAtLevel=1",
+            "-Djdk.virtualThreadScheduler.parallelism=2",
+            "-Djdk.virtualThreadScheduler.maxPoolSize=2",
             Peer.class.getName(),
             role,
             config,
@@ -53,6 +60,7 @@ final class Peer {
         (context, config) -> {
           switch (Role.valueOf(arguments[0])) {
             case STALL -> stall(context.bus());
+            case COMPUTE -> compute(context.bus());
             case PRINT -> print(context.bus());
             case RECORD -> record(context, Path.of(arguments[2]));
           }
@@ -73,6 +81,25 @@ final class Peer {
     System.out.println("took " + topic);
     new CountDownLatch(1).await();
     return topic;
+  }
+
+  private static void compute(MessageBus bus) {
+    bus.handle("ask", Integer.class, (topic, number) -> number + 1);
+    bus.subscribe(
+        "compute",
+        Integer.class,
+        (topic, number) -> {
+          long until = System.nanoTime() + TimeUnit.SECONDS.toNanos(10);
+          for (int i = 0; i < 2; i++) {
+            Thread.startVirtualThread(
+                () -> {
+                  while (System.nanoTime() - until < 0) {
+                    Thread.onSpinWait();
+                  }
+                  System.out.println("computed");
+                });
+          }
+        });
   }
 
   private static void print(MessageBus bus) {

@@ -10,6 +10,11 @@ import static dev.caryatid.rabbitmq.Rig.publishNumbers;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import ch.qos.logback.classic.Logger;
+import ch.qos.logback.classic.spi.ILoggingEvent;
+import ch.qos.logback.core.AppenderBase;
+import dev.caryatid.fixtures.Program;
+import dev.caryatid.fixtures.Programs;
 import dev.caryatid.fixtures.RabbitNode;
 import dev.caryatid.fixtures.Relay;
 import dev.caryatid.process.Caryatid;
@@ -17,6 +22,7 @@ import dev.caryatid.sdk.BusException;
 import dev.caryatid.sdk.Inbox;
 import dev.caryatid.sdk.MessageBus;
 import dev.caryatid.sdk.RequestTimeoutException;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
@@ -26,11 +32,13 @@ import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
+import org.slf4j.LoggerFactory;
 
 @Timeout(180)
 @Tag("broker")
 class ReconnectionTest {
   @RegisterExtension final Rig rig = new Rig(RabbitNode::shared);
+  @RegisterExtension final Programs programs = new Programs();
 
   @Test
   void aCutRestoresSubscriptionsGroupsHandlersAndReplies() throws Exception {
@@ -172,6 +180,47 @@ class ReconnectionTest {
     publishNumbers(bus, "work", 0, 5);
 
     rig.log.awaitLine("reconnected", "127.0.0.1:" + RabbitNode.shared().port());
+    eventually(() -> assertThat(heard).isEqualTo(numbers(0, 5)));
+  }
+
+  @Test
+  @Tag("long")
+  void theBrokerKeepsAProcessThatComputesOnEveryCarrier() {
+    Program busy = Peer.start(programs, Peer.Role.COMPUTE, rig.config(rig.url(), "heartbeat = 1"));
+    MessageBus bus = rig.bus();
+    List<CompletableFuture<Integer>> replies = new ArrayList<>();
+    for (int number : numbers(0, 200)) {
+      replies.add(bus.requestAsync("ask", number, Integer.class, PATIENT));
+      if (number == 100) {
+        bus.publish("compute", 0);
+      }
+    }
+
+    busy.awaitLine("computed");
+    assertThat(replies).map(CompletableFuture::join).isEqualTo(numbers(1, 201));
+    assertThat(bus.request("ask", 0, Integer.class, PATIENT)).isOne();
+    assertThat(busy.stdout() + busy.stderr()).contains("is connected").doesNotContain("lost its");
+  }
+
+  @Test
+  void aBusReconnectsThoughEveryLogCallThrows() throws Exception {
+    Relay relay = rig.relay();
+    MessageBus bus = rig.busThrough(relay);
+    List<Integer> heard = collect(bus, "work", PATIENT);
+    var broken =
+        new AppenderBase<ILoggingEvent>() {
+          @Override
+          protected void append(ILoggingEvent event) {
+            throw new AssertionError("the log is broken");
+          }
+        };
+    broken.start();
+    var log = (Logger) LoggerFactory.getLogger("caryatid.rabbitmq");
+    log.addAppender(broken);
+    rig.closeLater(() -> log.detachAppender(broken));
+
+    relay.cut();
+    publishNumbers(bus, "work", 0, 5);
     eventually(() -> assertThat(heard).isEqualTo(numbers(0, 5)));
   }
 }
