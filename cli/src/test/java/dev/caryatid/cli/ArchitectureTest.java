@@ -2,23 +2,30 @@ package dev.caryatid.cli;
 
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.classes;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
+import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noMethods;
 import static java.util.Map.entry;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.tngtech.archunit.base.DescribedPredicate;
 import com.tngtech.archunit.core.domain.JavaClass;
 import com.tngtech.archunit.core.domain.JavaClasses;
+import com.tngtech.archunit.core.domain.JavaMethodCall;
+import com.tngtech.archunit.core.domain.JavaModifier;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
 import dev.caryatid.fixtures.Programs;
+import java.io.PrintWriter;
+import java.io.StringWriter;
 import java.nio.file.Files;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.spi.ToolProvider;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Holds the dependencies between artifacts. Each has the package {@code dev.caryatid.<name>}. */
 class ArchitectureTest {
@@ -100,6 +107,33 @@ class ArchitectureTest {
         .dependOnClassesThat()
         .resideInAPackage("ch.qos.logback..")
         .check(CLASSES);
+  }
+
+  /** On Java 21, a virtual thread that waits inside a monitor keeps its carrier from all others. */
+  @ParameterizedTest
+  @ValueSource(strings = {"mesh", "p2p", "rabbitmq", "cli.logging"})
+  void codeThatVirtualThreadsRunUsesNoMonitor(String name) {
+    JavaClasses part =
+        CLASSES.that(JavaClass.Predicates.resideInAPackage("dev.caryatid." + name + ".."));
+    noMethods().should().haveModifier(JavaModifier.SYNCHRONIZED).check(part);
+    noClasses()
+        .should()
+        .callMethodWhere(
+            DescribedPredicate.describe(
+                "makes a synchronized collection",
+                (JavaMethodCall call) -> call.getName().startsWith("synchronized")))
+        .check(part);
+    assertThat(part).filteredOn(ArchitectureTest::hasSynchronizedBlock).isEmpty();
+  }
+
+  /** ArchUnit does not see instructions. */
+  private static boolean hasSynchronizedBlock(JavaClass type) {
+    var listing = new StringWriter();
+    var out = new PrintWriter(listing);
+    String file = type.getSource().orElseThrow().getUri().toString();
+    assertThat(ToolProvider.findFirst("javap").orElseThrow().run(out, out, "-c", "-p", file))
+        .isZero();
+    return listing.toString().contains(": monitorenter");
   }
 
   private static Set<String> reachable(String artifact) {

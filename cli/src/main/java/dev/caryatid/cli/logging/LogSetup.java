@@ -15,20 +15,35 @@ import java.util.Collections;
 import java.util.Locale;
 import java.util.Set;
 import java.util.WeakHashMap;
+import java.util.concurrent.locks.ReentrantLock;
 
 /**
  * Sets Logback up in code, which spares each start an XML parser. Logback finds it as a service.
  */
 public final class LogSetup extends ContextAwareBase implements Configurator {
-  private static final Set<Throwable> SHOWN =
-      Collections.synchronizedSet(Collections.newSetFromMap(new WeakHashMap<>()));
+  private static final ReentrantLock SHOWN_LOCK = new ReentrantLock();
+  private static final Set<Throwable> SHOWN = Collections.newSetFromMap(new WeakHashMap<>());
 
   /** Called by Logback. */
   public LogSetup() {}
 
   /** Returns whether the log has shown this exception's stack trace as an error. */
   public static boolean hasShown(Throwable thrown) {
-    return SHOWN.contains(thrown);
+    SHOWN_LOCK.lock();
+    try {
+      return SHOWN.contains(thrown);
+    } finally {
+      SHOWN_LOCK.unlock();
+    }
+  }
+
+  private static void noteShown(Throwable thrown) {
+    SHOWN_LOCK.lock();
+    try {
+      SHOWN.add(thrown);
+    } finally {
+      SHOWN_LOCK.unlock();
+    }
   }
 
   @Override
@@ -59,7 +74,7 @@ public final class LogSetup extends ContextAwareBase implements Configurator {
       if (event.getThrowableProxy() instanceof ThrowableProxy proxy) {
         trace = LogText.trace(proxy.getThrowable());
         if (event.getLevel().isGreaterOrEqual(Level.ERROR)) {
-          SHOWN.add(proxy.getThrowable());
+          noteShown(proxy.getThrowable());
         }
       }
       System.err.print(time + " " + level + " " + text + "\n" + trace);

@@ -4,6 +4,7 @@ import java.util.ArrayList;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Makes text safe for a log. A message stays on its one line and every line of a stack trace is
@@ -45,7 +46,7 @@ public final class LogText {
   /** Returns an exception followed by its causes, 16 at most. */
   public static List<Throwable> causes(Throwable thrown) {
     List<Throwable> chain = new ArrayList<>();
-    for (Throwable t = thrown; t != null && chain.size() < MAX_CAUSES; t = t.getCause()) {
+    for (Throwable t = thrown; t != null && chain.size() < MAX_CAUSES; t = causeOf(t)) {
       chain.add(t);
     }
     return chain;
@@ -61,17 +62,34 @@ public final class LogText {
       Throwable thrown, Function<Throwable, List<StackTraceElement>> select) {
     StringBuilder text = new StringBuilder();
     for (Throwable t : causes(thrown)) {
-      text.append(text.isEmpty() ? "  " : "  caused by ").append(escape(t.toString())).append('\n');
+      text.append(text.isEmpty() ? "  " : "  caused by ").append(headline(t)).append('\n');
       List<StackTraceElement> frames = select.apply(t);
       frames.stream().limit(MAX_FRAMES).forEach(f -> text.append("    at " + describe(f) + "\n"));
       if (frames.size() > MAX_FRAMES) {
         text.append("    and ").append(frames.size() - MAX_FRAMES).append(" more\n");
       }
       for (Throwable suppressed : t.getSuppressed()) {
-        text.append("    suppressed ").append(escape(suppressed.toString())).append('\n');
+        text.append("    suppressed ").append(headline(suppressed)).append('\n');
       }
     }
     return text.toString();
+  }
+
+  private static @Nullable Throwable causeOf(Throwable thrown) {
+    try {
+      return thrown.getCause();
+    } catch (Throwable unreadable) {
+      return null;
+    }
+  }
+
+  /** An exception's own methods can throw, which must not cost the log its entry. */
+  private static String headline(Throwable thrown) {
+    try {
+      return escape(thrown.toString());
+    } catch (Throwable unreadable) {
+      return escape(thrown.getClass().getName());
+    }
   }
 
   /** Leaves out the names of the class loader and the Java module. */

@@ -26,4 +26,22 @@ class LogTextTest {
     first.initCause(new Exception("second", first));
     assertThat(LogText.causes(first)).hasSize(16);
   }
+
+  @Test
+  void anExceptionThatCannotDescribeItselfIsShownByItsClass() {
+    Exception unreadable =
+        new Exception() {
+          @Override
+          public String getMessage() {
+            throw new IllegalStateException();
+          }
+
+          @Override
+          public synchronized Throwable getCause() {
+            throw new IllegalStateException();
+          }
+        };
+    assertThat(LogText.trace(new Exception("outer", unreadable)))
+        .contains("outer", "caused by " + unreadable.getClass().getName());
+  }
 }
