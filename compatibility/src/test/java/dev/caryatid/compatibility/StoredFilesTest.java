@@ -111,10 +111,12 @@ class StoredFilesTest {
     current.stop();
 
     List<JsonNode> played = new CopyOnWriteArrayList<>();
-    String config = "[module.listener]\n[module.playback]\ntopic = 't'\npath = '%s'";
+    String config =
+        "[module.listener]\n[module.playback]\ntopic = 't'\npath = '%s'"
+            .formatted(folder.resolve("tape"));
     try (Caryatid process =
         Caryatid.builder()
-            .configText(config.formatted(folder.resolve("tape")))
+            .configText(config)
             .environment(Map.of())
             .register(
                 "listener",
