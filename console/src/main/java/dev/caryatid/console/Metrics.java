@@ -99,8 +99,8 @@ final class Metrics {
     return registry.scrape();
   }
 
-  private void add(Series series, double value) {
-    values.merge(series, value, Double::sum);
+  private void add(Series series, Number value) {
+    values.merge(series, value.doubleValue(), Double::sum);
   }
 
   private Meter register(Series series) {

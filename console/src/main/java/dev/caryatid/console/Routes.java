@@ -1,5 +1,6 @@
 package dev.caryatid.console;
 
+import static java.util.Objects.requireNonNull;
 import dev.caryatid.process.watch.Watch;
 import dev.caryatid.sdk.Context;
 import io.vertx.core.Vertx;
@@ -126,7 +127,7 @@ final class Routes {
   /** Bodies are made one at a time, in order, on a worker thread. */
   private static void sendWhenMade(
       HttpServerResponse response, String type, Callable<Buffer> body) {
-    Vertx.currentContext()
+    requireNonNull(Vertx.currentContext())
         .executeBlocking(body)
         .onSuccess(made -> response.putHeader("content-type", type).end(made))
         .onFailure(

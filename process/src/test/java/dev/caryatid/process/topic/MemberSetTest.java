@@ -57,6 +57,6 @@ class MemberSetTest {
     all.reversed().forEach(members::remove);
 
     assertThat(members.snapshot()).isEmpty();
-    assertThat(comparisons).hasValueLessThan(2 * all.size());
+    assertThat(comparisons).hasValueLessThan(2L * all.size());
   }
 }
