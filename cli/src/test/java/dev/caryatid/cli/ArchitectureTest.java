@@ -22,6 +22,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.spi.ToolProvider;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
@@ -123,17 +124,21 @@ class ArchitectureTest {
                 "makes a synchronized collection",
                 (JavaMethodCall call) -> call.getName().startsWith("synchronized")))
         .check(part);
-    assertThat(part).filteredOn(ArchitectureTest::hasSynchronizedBlock).isEmpty();
+    assertThat(filesWithSynchronizedBlocks(part)).isEmpty();
   }
 
   /** ArchUnit does not see instructions. */
-  private static boolean hasSynchronizedBlock(JavaClass type) {
+  private static List<String> filesWithSynchronizedBlocks(JavaClasses part) {
     var listing = new StringWriter();
     var out = new PrintWriter(listing);
-    String file = type.getSource().orElseThrow().getUri().toString();
-    assertThat(ToolProvider.findFirst("javap").orElseThrow().run(out, out, "-c", "-p", file))
-        .isZero();
-    return listing.toString().contains(": monitorenter");
+    Stream<String> files =
+        part.stream().map(type -> type.getSource().orElseThrow().getUri().toString());
+    String[] arguments = Stream.concat(Stream.of("-c", "-p"), files).toArray(String[]::new);
+    assertThat(ToolProvider.findFirst("javap").orElseThrow().run(out, out, arguments)).isZero();
+    return Stream.of(listing.toString().split("Compiled from "))
+        .filter(code -> code.contains(": monitorenter"))
+        .map(code -> code.lines().findFirst().orElseThrow())
+        .toList();
   }
 
   private static Set<String> reachable(String artifact) {
