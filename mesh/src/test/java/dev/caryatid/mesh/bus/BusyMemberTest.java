@@ -56,9 +56,10 @@ class BusyMemberTest {
 
   static final class Busy {
     public static void main(String[] arguments) throws InterruptedException {
-      String config = "[mesh]\nbootstrap = '%s'\n[message-bus.external]\nclass = 'mesh'";
-      MessageBus bus =
-          Caryatid.builder().configText(config.formatted(arguments[0])).build().start().bus();
+      String config =
+          "[mesh]\nbootstrap = '%s'\n[message-bus.external]\nclass = 'mesh'"
+              .formatted(arguments[0]);
+      MessageBus bus = Caryatid.builder().configText(config).build().start().bus();
       bus.handle("ask", Integer.class, (topic, number) -> number + 1);
       System.out.println("ready");
 

@@ -26,12 +26,6 @@ import org.junit.jupiter.api.Timeout;
 @Timeout(60)
 class LocalSubscriptionTest {
   private static final Patience BRIEF = Patience.endless("the test").upTo(Duration.ZERO);
-  private static final Predicate<Envelope> FULL = envelope -> false;
-  private static final Predicate<Envelope> CLOSED =
-      envelope -> {
-        envelope.receipt().returned();
-        return true;
-      };
 
   private record Queue(String group, Predicate<Envelope> onOffer, Consumer<Envelope> onPut)
       implements Sink {
@@ -77,6 +71,17 @@ class LocalSubscriptionTest {
     return member;
   }
 
+  private LocalSubscription joinClosed() {
+    Consumer<Envelope> giveBack = envelope -> envelope.receipt().returned();
+    return join(
+        "g",
+        envelope -> {
+          giveBack.accept(envelope);
+          return true;
+        },
+        giveBack);
+  }
+
   private void joinOpen() {
     join("g", envelope -> taken.add(envelope.topic()), envelope -> taken.add(envelope.topic()));
   }
@@ -91,7 +96,7 @@ class LocalSubscriptionTest {
 
   @Test
   void aPublishPassesAnyNumberOfClosedMembers() {
-    numbers(10_000).forEach(n -> join("g", CLOSED, CLOSED::test));
+    numbers(10_000).forEach(n -> joinClosed());
     joinOpen();
     publish("t");
     assertThat(taken).containsExactly("t");
@@ -100,8 +105,8 @@ class LocalSubscriptionTest {
 
   @Test
   void aMessageFromAnotherProcessPassesAnyNumberOfClosedMembers() {
-    LocalSubscription first = join("g", CLOSED, CLOSED::test);
-    numbers(10_000).forEach(n -> join("g", CLOSED, CLOSED::test));
+    LocalSubscription first = joinClosed();
+    numbers(10_000).forEach(n -> joinClosed());
     joinOpen();
     var repaid = new AtomicInteger();
     first.accept(message("t"), repaid::incrementAndGet);
@@ -111,7 +116,7 @@ class LocalSubscriptionTest {
 
   @Test
   void aPublishToAGroupWhoseLastMemberHasClosedReturns() {
-    join("g", CLOSED, CLOSED::test);
+    joinClosed();
     publish("t");
     assertThat(exchange.lost()).isZero();
     assertThat(exchange.held).hasValue(0);
@@ -119,10 +124,10 @@ class LocalSubscriptionTest {
 
   @Test
   void aPublishThatMeetsAClosedMemberStillTimesOutAtAFullOne() {
-    join("g", CLOSED, CLOSED::test);
+    joinClosed();
     join(
         "g",
-        FULL,
+        envelope -> false,
         envelope -> {
           throw new OverloadedException("timed out");
         });
@@ -133,7 +138,7 @@ class LocalSubscriptionTest {
   void aMemberThatJoinsWhileAPublisherWaitsForTheLastOneGetsTheMessage() {
     join(
         "g",
-        FULL,
+        envelope -> false,
         envelope -> {
           joinOpen();
           envelope.receipt().returned();
@@ -147,7 +152,7 @@ class LocalSubscriptionTest {
     LocalSubscription subscription =
         join(
             null,
-            FULL,
+            envelope -> false,
             envelope -> {
               if (envelope.topic().equals("bad")) {
                 throw new Error() {
