@@ -50,6 +50,11 @@ public final class Store implements AutoCloseable {
   /** MVStore commits by itself at this much unsaved data, which bounds the memory of a copy. */
   private static final int MAX_UNSAVED_KIB = 4 << 10;
 
+  /**
+   * An empty map of this name marks a file in which no space has been reused since it was opened.
+   */
+  private static final String APPEND_ONLY = "append-only";
+
   private final @Nullable Path file;
   private final Durability durability;
   private final Map<String, Table<?>> tables = new HashMap<>();
@@ -78,15 +83,16 @@ public final class Store implements AutoCloseable {
   public static Store open(Path file, int version, Durability durability) throws IOException {
     MVStore opened = null;
     try {
-      opened = openFile(file.toAbsolutePath());
-      if (opened.getStoreVersion() > version) {
-        throw new IOException("the format of " + file + " is newer than this release can read");
+      if (Files.isRegularFile(file) && Files.size(file) > 0) {
+        recoverLastCommits(file.toRealPath(), version);
       }
+      opened = openFile(file.toAbsolutePath());
       opened.setStoreVersion(version);
       // A copy must replace a link's target, and not the link.
       Path real = file.toRealPath();
       Files.deleteIfExists(draftOf(real));
       var store = new Store(real, opened, durability);
+      store.table(APPEND_ONLY);
       store.commit();
       opened = null;
       return store;
@@ -96,6 +102,38 @@ public final class Store implements AutoCloseable {
       if (opened != null) {
         opened.closeImmediately();
       }
+    }
+  }
+
+  /**
+   * Release 0.1.0 reused space, so an ordinary open of a file that it left at a kill can miss the
+   * last commits. A scan of the whole file finds them. A scan also reads a damaged page as empty,
+   * so its result is taken only if it is newer and whole.
+   */
+  private static void recoverLastCommits(Path file, int version) throws IOException {
+    long ordinary;
+    try (MVStore plain = new MVStore.Builder().fileName(file.toString()).readOnly().open()) {
+      if (plain.getStoreVersion() > version) {
+        throw new IOException("the format of " + file + " is newer than this release can read");
+      }
+      if (plain.hasMap(APPEND_ONLY)) {
+        return;
+      }
+      ordinary = plain.getCurrentVersion();
+    }
+    try (MVStore scanned =
+        new MVStore.Builder().fileName(file.toString()).readOnly().recoveryMode().open()) {
+      long missed = scanned.getCurrentVersion() - ordinary;
+      if (missed <= 0) {
+        return;
+      }
+      var store = new Store(file, scanned, Durability.POWER_CUT);
+      if (!store.tables.values().stream().allMatch(Table::isWhole)) {
+        throw new IOException("cannot open " + file + ": its last commits are damaged");
+      }
+      Files.deleteIfExists(draftOf(file));
+      store.replaceWithCopy(file).close();
+      LOG.info("recovered the last {} commits of {}, which was not closed", missed, file);
     }
   }
 

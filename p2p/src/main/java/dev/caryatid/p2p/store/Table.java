@@ -2,6 +2,7 @@ package dev.caryatid.p2p.store;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import java.util.Iterator;
 import java.util.function.BiConsumer;
 import org.h2.mvstore.MVMap;
 import org.h2.mvstore.MVStore;
@@ -56,6 +57,15 @@ public final class Table<V> {
 
   long bytes() {
     return bytes;
+  }
+
+  /** Returns whether it has as many entries as its root page counts. */
+  boolean isWhole() {
+    long entries = 0;
+    for (Iterator<String> keys = map.keyIterator(null); keys.hasNext(); keys.next()) {
+      entries++;
+    }
+    return entries == map.sizeAsLong();
   }
 
   void copyTo(MVStore copy) {

@@ -134,6 +134,24 @@ class StoreTest {
     }
   }
 
+  @Test
+  void aFileThatReusedSpaceAndWasNotClosedHoldsItsLastCommit() throws Exception {
+    Path killed = folder.resolve("killed.mv");
+    try (MVStore old = MVStore.open(file.toString())) {
+      old.setStoreVersion(1);
+      old.setRetentionTime(0);
+      for (int i = 0; i < 60; i++) {
+        expected.put("k" + i, value(3000));
+        old.openMap("values").put("k" + i, expected.get("k" + i));
+        old.commit();
+        Files.write(killed, Files.readAllBytes(file));
+        try (Store store = Store.open(killed, 1, Durability.KILL)) {
+          assertHoldsExpected(store.table("values"));
+        }
+      }
+    }
+  }
+
   private static void overwrite(Store store) {
     store.table("large").put("k", new byte[100_000]);
     store.commit();
