@@ -67,6 +67,7 @@ public final class SubscriberLoop<T> extends Mailbox {
       return false;
     }
     int drained = drainBatch();
+    Carriers.giveWayIfAsked();
     if (drained == BATCH) {
       Thread.yield();
       return true;
@@ -100,8 +101,9 @@ public final class SubscriberLoop<T> extends Mailbox {
       if (envelope == null) {
         return i;
       }
+      int turn = Carriers.turn();
       deliver(envelope);
-      Carriers.takeTurnsIfExhausted();
+      Carriers.takeTurnsIfExhausted(turn);
     }
     return count;
   }

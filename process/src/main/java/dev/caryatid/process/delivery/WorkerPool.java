@@ -163,8 +163,11 @@ public final class WorkerPool<T> extends Receiver implements Responder {
    */
   private boolean round(Worker worker) {
     boolean crowded = Carriers.areCrowded();
-    if (crowded && worker.request == null) {
-      awaitTurn();
+    if (worker.request == null) {
+      Carriers.giveWayIfAsked();
+      if (crowded) {
+        awaitTurn();
+      }
     }
     Request request;
     Worker called;
@@ -194,8 +197,9 @@ public final class WorkerPool<T> extends Receiver implements Responder {
       wake(called);
     }
     if (request != null) {
+      int turn = Carriers.turn();
       answer(request);
-      Carriers.takeTurnsIfExhausted();
+      Carriers.takeTurnsIfExhausted(turn);
     }
     while (!worker.awake) {
       Thread.interrupted();

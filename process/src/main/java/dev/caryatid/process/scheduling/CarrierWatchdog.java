@@ -16,10 +16,11 @@ import org.slf4j.LoggerFactory;
  *
  * <p>The JDK never preempts a virtual thread, so as many computing threads as there are cores stop
  * all the others. The operating system does preempt carriers. So each tick puts an empty task, the
- * probe, in the scheduler. If it has not run by the next tick and every carrier is busy, the
- * scheduler's parallelism is raised. Each second it is lowered again, to the usual number plus the
- * carriers that were busy throughout. Quick work thus keeps one carrier for each core, which is the
- * fastest, and each thread that computes ends up on a carrier of its own.
+ * probe, in the scheduler. If it has not run by the next tick and every carrier is busy, receivers
+ * are asked to give way, and if that does not help the scheduler's parallelism is raised. Each
+ * second it is lowered again, to the usual number plus the carriers that were busy throughout.
+ * Quick work thus keeps one carrier for each core, which is the fastest, and each thread that
+ * computes ends up on a carrier of its own.
  *
  * <p>A {@link ForkJoinPool} wakes a worker only when a task is put in an empty queue, and in a
  * starved pool no shared queue is empty. So the watchdog runs on a carrier, whose own queue holds
@@ -37,6 +38,9 @@ final class CarrierWatchdog implements ForkJoinPool.ManagedBlocker {
 
   /** The longest that a probe waits unnoticed. Quick work lets it through in microseconds. */
   private static final long TICK = MILLISECONDS.toNanos(5);
+
+  /** How long quick receivers get to give way. Those whose messages take longer need a carrier. */
+  private static final long ASK = MILLISECONDS.toNanos(1);
 
   /** Ticks slow to this while nothing runs, which trades idle CPU for the first stall's length. */
   private static final long IDLE_TICK = MILLISECONDS.toNanos(40);
@@ -60,7 +64,8 @@ final class CarrierWatchdog implements ForkJoinPool.ManagedBlocker {
   final ForkJoinPool pool;
   final int base;
   volatile boolean crowded;
-  volatile boolean exhausted;
+  volatile boolean asking;
+  volatile int exhaustedTicks;
 
   private final int limit;
   private final AtomicInteger users = new AtomicInteger(STOPPED);
@@ -128,6 +133,7 @@ final class CarrierWatchdog implements ForkJoinPool.ManagedBlocker {
         LockSupport.parkNanos(this, pause);
       }
       watching = false;
+      asking = false;
       resize(base);
       pool.setParallelism(base);
     } while (!users.compareAndSet(0, STOPPED));
@@ -137,7 +143,14 @@ final class CarrierWatchdog implements ForkJoinPool.ManagedBlocker {
   private void tick() {
     int active = pool.getActiveThreadCount();
     boolean late = probe != null && !probe.isDone();
-    if (late && active >= size) {
+    boolean starved = late && active >= size;
+    if (starved && !asking) {
+      asking = true;
+      pause = ASK;
+      return;
+    }
+    asking = false;
+    if (starved) {
       grow(active);
     } else {
       shrinkIfDue(active);
@@ -157,7 +170,8 @@ final class CarrierWatchdog implements ForkJoinPool.ManagedBlocker {
         wakeWorker();
       }
     } else {
-      exhausted = true;
+      int ticks = exhaustedTicks + 1;
+      exhaustedTicks = ticks;
       warnOnce();
     }
     shrunkAt = System.nanoTime();
@@ -179,7 +193,6 @@ final class CarrierWatchdog implements ForkJoinPool.ManagedBlocker {
   private void resize(int carriers) {
     size = carriers;
     crowded = carriers > base;
-    exhausted = false;
     applySize();
   }
 

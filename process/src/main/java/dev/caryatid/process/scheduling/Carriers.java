@@ -50,11 +50,33 @@ public final class Carriers {
     return WATCHDOG != null && WATCHDOG.crowded;
   }
 
-  /** Called between two jobs: lets others have this carrier, if no more can be added for them. */
-  public static void takeTurnsIfExhausted() {
-    if (WATCHDOG != null && WATCHDOG.exhausted) {
+  /**
+   * Called after a run of messages: gives up the carrier if other threads are waiting for one.
+   * Quick receivers thus let them through without carriers being added, which would slow them down.
+   */
+  public static void giveWayIfAsked() {
+    if (WATCHDOG != null && WATCHDOG.asking) {
       LockSupport.parkNanos(TURN);
     }
+  }
+
+  /**
+   * Called after each message: gives up the carrier if, during that message, the watchdog found
+   * that no more can be added. That is at most once in each of its ticks.
+   *
+   * @param turn what {@link #turn} returned before the message
+   */
+  public static void takeTurnsIfExhausted(int turn) {
+    if (turn() != turn) {
+      LockSupport.parkNanos(TURN);
+    }
+  }
+
+  /**
+   * Returns a number that changes at each tick at which carriers are needed and cannot be added.
+   */
+  public static int turn() {
+    return WATCHDOG == null ? 0 : WATCHDOG.exhaustedTicks;
   }
 
   static boolean anyIsActive() {
