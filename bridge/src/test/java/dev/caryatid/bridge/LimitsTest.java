@@ -17,8 +17,10 @@ import java.util.List;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
+@Tag("long")
 class LimitsTest {
   private static final Duration PATIENCE = Duration.ofMinutes(1);
   private static final String GET_ID = "bridge.Control/GetId";

@@ -1,6 +1,7 @@
 package dev.caryatid.console;
 
 import static java.util.Objects.requireNonNull;
+
 import dev.caryatid.process.watch.Watch;
 import dev.caryatid.sdk.Context;
 import io.vertx.core.Vertx;

@@ -21,6 +21,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
+@Tag("long")
 class DhtNetworkTest {
   record Pause(int wholeMinutes) {}
 
@@ -120,7 +121,6 @@ class DhtNetworkTest {
 
   @Test
   @Timeout(600)
-  @Tag("long")
   void fiftyNodesKeepAThousandRecordsThroughAMassKillAndAWholeTurnover() throws Exception {
     List<Node> all = network(50);
     forEachRecord(n -> all.get(n % 50).dht().putRecord("t", "key" + n, bytes("value" + n)));

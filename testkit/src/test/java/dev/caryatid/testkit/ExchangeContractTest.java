@@ -1,8 +1,10 @@
 package dev.caryatid.testkit;
 
 import java.util.OptionalLong;
+import org.junit.jupiter.api.Tag;
 
 /** Runs the suite's tests across processes, and with them the process's side of a remote bus. */
+@Tag("long")
 class ExchangeContractTest extends BusContract {
   @Override
   protected String config(String network, String busKeys) {

@@ -22,12 +22,14 @@ import java.util.stream.Stream;
 import org.bouncycastle.asn1.ASN1Encodable;
 import org.bouncycastle.asn1.DEROctetString;
 import org.bouncycastle.asn1.DERSequence;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.params.provider.MethodSource;
 
 /**
  * Gives every input to each of our parsers, which must accept it or refuse it in its own way. An
  * ordinary run replays the seeds; with {@code JAZZER_FUZZ=1} Jazzer goes on from them.
  */
+@Tag("long")
 class ParsersFuzzTest {
   private static final Identity IDENTITY = Identity.generate();
   private static final PeerId PEER = IDENTITY.peerId();

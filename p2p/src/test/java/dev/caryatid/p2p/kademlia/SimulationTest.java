@@ -9,9 +9,11 @@ import dev.caryatid.p2p.PeerId;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.IntStream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** The sizes grow with {@code -Dnodes=N}. Each test prints what it measured. */
+@Tag("long")
 class SimulationTest {
   private static final int NODES = Integer.getInteger("nodes", 200);
   private static final int RECORDS = 200;
