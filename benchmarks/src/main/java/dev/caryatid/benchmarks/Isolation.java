@@ -97,7 +97,8 @@ public final class Isolation {
     Runtime.getRuntime().halt(0);
   }
 
-  private static void load(Context context, String kind, int count, long millis, CountDownLatch go) {
+  private static void load(
+      Context context, String kind, int count, long millis, CountDownLatch go) {
     MessageBus bus = context.bus();
     boolean oneHandler = kind.equals("one handler");
     for (int i = 0; i < (oneHandler ? 1 : count); i++) {

@@ -23,6 +23,7 @@ public final class Console implements CaryatidModule {
     context.onStop(server::close);
     context.listen(
         () -> {
+          routes.warmUp();
           context.log().info("listening on http://{}", server.open());
           // The port outlasts the others, to say that the process is stopping and to show why.
           return routes.tails::stop;

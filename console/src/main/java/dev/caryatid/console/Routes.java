@@ -43,6 +43,12 @@ final class Routes {
     tails = new Tails(context.bus());
   }
 
+  /** Loads what the first look would wait for, as that often comes when the cores are busy. */
+  void warmUp() {
+    observatory.stateAsJson();
+    metrics.scrape(watch.snapshot(""), observatory.cpu.totals());
+  }
+
   void handle(HttpServerRequest request) {
     HttpServerResponse response =
         request
