@@ -165,6 +165,11 @@
         <version>4.0.7</version>
       </dependency>
       <dependency>
+        <groupId>com.cronutils</groupId>
+        <artifactId>cron-utils</artifactId>
+        <version>9.2.1</version>
+      </dependency>
+      <dependency>
         <groupId>info.picocli</groupId>
         <artifactId>picocli</artifactId>
         <version>4.7.7</version>
@@ -393,7 +398,7 @@
               <detectOfflineLinks>false</detectOfflineLinks>
               <quiet>true</quiet>
               <show>protected</show>
-              <excludePackageNames>*.bridge.*,*.cli.*,*.mesh.*,*.p2p.*,*.codec,*.config,*.correlation,*.delivery,*.memory,*.routing,*.topic,*.watch</excludePackageNames>
+              <excludePackageNames>*.bridge.*,*.cli.*,*.mesh.*,*.p2p.*,*.codec,*.config,*.correlation,*.delivery,*.memory,*.recurring,*.routing,*.text,*.topic,*.watch</excludePackageNames>
               <additionalJOption>-J-XX:TieredStopAtLevel=1</additionalJOption>
             </configuration>
           </execution>

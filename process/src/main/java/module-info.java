@@ -6,6 +6,7 @@ module dev.caryatid.process {
   requires tools.jackson.dataformat.cbor;
   requires tools.jackson.dataformat.yaml;
   requires com.fasterxml.jackson.annotation;
+  requires com.cronutils;
   requires org.jctools.core;
   requires org.tomlj;
   requires jdk.unsupported;

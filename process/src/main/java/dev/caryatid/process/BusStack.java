@@ -12,6 +12,7 @@ import dev.caryatid.process.spi.Envelope;
 import dev.caryatid.process.spi.Patience;
 import dev.caryatid.process.spi.Responder;
 import dev.caryatid.sdk.Config;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** The layers between a process's modules and its buses. */
@@ -75,6 +76,11 @@ final class BusStack {
       @Override
       public @Nullable Responder handlerFor(String topic) {
         return routing.handlerFor(topic, link);
+      }
+
+      @Override
+      public List<Responder> replicasFor(String topic) {
+        return routing.replicasFor(topic, link);
       }
 
       @Override

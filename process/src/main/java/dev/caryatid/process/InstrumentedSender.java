@@ -1,6 +1,7 @@
 package dev.caryatid.process;
 
 import dev.caryatid.process.correlation.CorrelationBus;
+import dev.caryatid.process.correlation.Question;
 import dev.caryatid.process.delivery.Instruments;
 import dev.caryatid.process.memory.Destination;
 import dev.caryatid.process.routing.Route;
@@ -11,11 +12,13 @@ import dev.caryatid.process.spi.TraceContext;
 import dev.caryatid.process.topic.TopicCache;
 import dev.caryatid.process.watch.Tracer;
 import dev.caryatid.sdk.BusException;
-import dev.caryatid.sdk.BusOptions;
+import dev.caryatid.sdk.RejectedException;
+import dev.caryatid.sdk.Replies;
 import dev.caryatid.sdk.rest.RestRequest;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** One module's publishes and requests while the process is watched: counted, timed and traced. */
@@ -74,11 +77,20 @@ final class InstrumentedSender {
     Instruments.end(span, null);
   }
 
-  <R> R request(String topic, Object message, Class<R> replyType, BusOptions options) {
-    var asking = new Asking(topic, message);
+  @SuppressWarnings("TypeParameterUnusedInFormals")
+  <R> R request(Question question) {
+    return ask(question, trace -> correlation.request(question, trace));
+  }
+
+  <R> Replies<R> gather(Question question) {
+    return ask(question, trace -> correlation.gather(question, trace));
+  }
+
+  private <R> R ask(Question question, Function<@Nullable TraceContext, R> send) {
+    var asking = new Asking(question.topic(), question.body());
     R reply;
     try {
-      reply = correlation.request(topic, message, replyType, options, asking.trace());
+      reply = send.apply(asking.trace());
     } catch (RuntimeException failure) {
       asking.end(failure);
       throw failure;
@@ -87,16 +99,14 @@ final class InstrumentedSender {
     return reply;
   }
 
-  <R> CompletableFuture<R> requestAsync(
-      String topic, Object message, Class<R> replyType, BusOptions options) {
+  <R> CompletableFuture<R> requestAsync(Question question) {
     Asking asking;
     try {
-      asking = new Asking(topic, message);
+      asking = new Asking(question.topic(), question.body());
     } catch (BusException unroutable) {
       return CompletableFuture.failedFuture(unroutable);
     }
-    CompletableFuture<R> reply =
-        correlation.requestAsync(module, topic, message, replyType, options, asking.trace());
+    CompletableFuture<R> reply = correlation.requestAsync(question, asking.trace());
     var unused = reply.whenComplete((value, failure) -> asking.end(failure));
     return reply;
   }
@@ -145,7 +155,11 @@ final class InstrumentedSender {
     }
 
     void end(@Nullable Throwable failure) {
-      instruments.requested(module, route, System.nanoTime() - since, failure != null);
+      instruments.requested(
+          module,
+          route,
+          System.nanoTime() - since,
+          failure != null && !(failure instanceof RejectedException));
       if (span != null) {
         Instruments.end(span, failure);
       }

@@ -114,7 +114,7 @@ final class Lifecycle {
 
   /** Beside the rest of the start, and only if messages will cross a wire. */
   private @Nullable Thread warmUpCodec() {
-    if (config.isClient() || stack.routing.links().stream().noneMatch(Link::isRemote)) {
+    if (config.isClient() || stack.routing.links().stream().noneMatch(Link::encodes)) {
       return null;
     }
     Thread thread = stack.deliveries.threads.create(MAIN, "codec warm-up", stack.codec::warmUp);
@@ -148,7 +148,7 @@ final class Lifecycle {
       step(
           name + " failed to open",
           () -> {
-            Bus bus = plugins.openBus(link.entry().className(), stack.contextFor(link, services));
+            Bus bus = plugins.openBus(link.entry(), stack.contextFor(link, services));
             link.opened(bus);
             shutdown.addBus(name, bus);
           });

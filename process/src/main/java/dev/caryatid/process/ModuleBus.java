@@ -4,7 +4,8 @@ import static java.util.Objects.requireNonNull;
 
 import dev.caryatid.process.codec.Codec;
 import dev.caryatid.process.config.ProcessConfig.BusEntry;
-import dev.caryatid.process.correlation.CorrelationBus;
+import dev.caryatid.process.delivery.Backoff;
+import dev.caryatid.process.delivery.ConcurrentSubscriber;
 import dev.caryatid.process.delivery.Deliveries;
 import dev.caryatid.process.delivery.Instruments;
 import dev.caryatid.process.delivery.Mailbox;
@@ -16,12 +17,16 @@ import dev.caryatid.process.routing.Link;
 import dev.caryatid.process.routing.RoutingBus;
 import dev.caryatid.process.spi.Bus.Registration;
 import dev.caryatid.process.spi.Envelope;
+import dev.caryatid.process.spi.Headers;
 import dev.caryatid.process.spi.Patience;
 import dev.caryatid.sdk.BusException;
 import dev.caryatid.sdk.BusOptions;
 import dev.caryatid.sdk.Inbox;
 import dev.caryatid.sdk.MessageBus;
+import dev.caryatid.sdk.Replies;
 import dev.caryatid.sdk.Subscription;
+import dev.caryatid.sdk.TypeRef;
+import java.lang.reflect.Type;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
@@ -51,7 +56,7 @@ final class ModuleBus implements MessageBus {
   private final Codec codec;
   private final StartGate gate;
   private final RoutingBus routing;
-  private final CorrelationBus correlation;
+  private final Requests requests;
   private final Deliveries deliveries;
   private final Instruments instruments;
   private final AtomicInteger lastWords = new AtomicInteger();
@@ -63,24 +68,34 @@ final class ModuleBus implements MessageBus {
     this.codec = stack.codec;
     this.gate = stack.gate;
     this.routing = stack.routing;
-    this.correlation = stack.correlation;
     this.deliveries = stack.deliveries;
     this.instruments = deliveries.instruments;
     this.sender = new InstrumentedSender(module, stack);
+    this.requests = new Requests(module, stack, sender);
   }
 
   @Override
   public void publish(String topic, Object message) {
-    publish(topic, message, endless);
+    if (deliveries.headers.isInUse()) {
+      publish(topic, message, BusOptions.defaults());
+    } else {
+      publish(envelope(topic, message), endless);
+    }
   }
 
   @Override
   public void publish(String topic, Object message, BusOptions options) {
-    publish(topic, message, options.timeout().map(endless::upTo).orElse(endless));
+    Headers headers = deliveries.headers.outgoing(options, options.key().orElse(null), false);
+    publish(
+        envelope(topic, message).withHeaders(headers),
+        options.timeout().map(endless::upTo).orElse(endless));
   }
 
-  private void publish(String topic, Object message, Patience patience) {
-    var envelope = new Envelope(topic, requireNonNull(message, "a message cannot be null"));
+  private static Envelope envelope(String topic, Object message) {
+    return new Envelope(topic, requireNonNull(message, "a message cannot be null"));
+  }
+
+  private void publish(Envelope envelope, Patience patience) {
     if (deliveries.isStopping()) {
       checkMayPublishInStop();
     }
@@ -99,7 +114,7 @@ final class ModuleBus implements MessageBus {
 
   /** Tells the publisher now of whatever would make the message fail later. */
   private boolean hold(Envelope envelope) {
-    if (!routing.route(envelope.topic()).remotes().isEmpty()) {
+    if (routing.route(envelope.topic()).links().stream().anyMatch(Link::encodes)) {
       routing.encode(envelope.body());
     }
     return gate.hold(() -> send(envelope, endless));
@@ -115,48 +130,86 @@ final class ModuleBus implements MessageBus {
   @Override
   public <T> Subscription subscribe(
       String pattern, Class<T> type, BusOptions options, Subscriber<? super T> subscriber) {
-    List<Link> links = prepare(pattern, type, true);
-    return feed(
-        new SubscriberLoop<>(
-            deliveries,
-            module,
-            pattern,
-            queueSize(options, links),
-            options,
-            requireNonNull(type),
-            requireNonNull(subscriber)),
-        links);
+    return openSubscriber(pattern, type, options, subscriber);
+  }
+
+  @Override
+  public <T> Subscription subscribe(
+      String pattern, TypeRef<T> type, BusOptions options, Subscriber<? super T> subscriber) {
+    return openSubscriber(pattern, type.type(), options, subscriber);
   }
 
   @Override
   public <T> Inbox<T> inbox(String pattern, Class<T> type, BusOptions options) {
-    List<Link> links = prepare(pattern, type, true);
-    return feed(
-        new PulledInbox<>(
-            deliveries, module, pattern, queueSize(options, links), options, requireNonNull(type)),
-        links);
+    return openInbox(pattern, type, options);
+  }
+
+  @Override
+  public <T> Inbox<T> inbox(String pattern, TypeRef<T> type, BusOptions options) {
+    return openInbox(pattern, type.type(), options);
   }
 
   @Override
   public <T> Subscription handle(
       String pattern, Class<T> type, BusOptions options, Handler<? super T> handler) {
+    return openHandler(pattern, type, options, handler);
+  }
+
+  @Override
+  public <T> Subscription handle(
+      String pattern, TypeRef<T> type, BusOptions options, Handler<? super T> handler) {
+    return openHandler(pattern, type.type(), options, handler);
+  }
+
+  private <T> Subscription openSubscriber(
+      String pattern, Type type, BusOptions options, Subscriber<T> subscriber) {
+    List<Link> links = prepare(pattern, type, true);
+    int size = queueSize(options, links);
+    requireNonNull(subscriber);
+    return feed(
+        options.concurrency().orElse(1) > 1
+            ? new ConcurrentSubscriber<>(
+                deliveries, module, pattern, size, options, type, subscriber)
+            : new SubscriberLoop<>(deliveries, module, pattern, size, options, type, subscriber),
+        links);
+  }
+
+  private <T> Inbox<T> openInbox(String pattern, Type type, BusOptions options) {
+    List<Link> links = prepare(pattern, type, true);
+    return feed(
+        new PulledInbox<T>(deliveries, module, pattern, queueSize(options, links), options, type),
+        links);
+  }
+
+  private <T> Subscription openHandler(
+      String pattern, Type type, BusOptions options, Handler<T> handler) {
     List<Link> links = prepare(pattern, type, false);
+    int inFlight =
+        Math.min(
+            largest(links, BusEntry::maxInFlight), options.concurrency().orElse(Integer.MAX_VALUE));
     var limits =
         new WorkerPool.Limits(
-            largest(links, BusEntry::workers),
-            largest(links, BusEntry::maxInFlight),
+            Math.min(largest(links, BusEntry::workers), inFlight),
+            inFlight,
             queueSize(options, links));
-    WorkerPool<T> pool =
-        new WorkerPool<>(
-            deliveries, module, pattern, limits, requireNonNull(type), requireNonNull(handler));
+    var pool =
+        new WorkerPool<T>(
+            deliveries,
+            module,
+            pattern,
+            limits,
+            Backoff.of(options),
+            type,
+            requireNonNull(handler));
     return attach(pool, links, () -> routing.handle(pool, links));
   }
 
   /** Returns a receiver's buses, having built now what its first message from a wire will need. */
-  private List<Link> prepare(String pattern, Class<?> type, boolean watching) {
+  private List<Link> prepare(String pattern, Type type, boolean watching) {
+    requireNonNull(type);
     List<Link> links = routing.linksFor(pattern, watching);
-    if (links.stream().anyMatch(Link::isRemote)) {
-      codec.prepare(requireNonNull(type));
+    if (links.stream().anyMatch(Link::encodes) && type instanceof Class<?> plain) {
+      codec.prepare(plain);
     }
     return links;
   }
@@ -200,19 +253,41 @@ final class ModuleBus implements MessageBus {
 
   @Override
   public <R> R request(String topic, Object message, Class<R> replyType, BusOptions options) {
-    requireNonNull(message);
-    return instruments.areOn()
-        ? sender.request(topic, message, replyType, options)
-        : correlation.request(topic, message, replyType, options, null);
+    return requests.request(topic, message, replyType, options);
+  }
+
+  @Override
+  public <R> R request(String topic, Object message, TypeRef<R> replyType, BusOptions options) {
+    return requests.request(topic, message, replyType.type(), options);
   }
 
   @Override
   public <R> CompletableFuture<R> requestAsync(
       String topic, Object message, Class<R> replyType, BusOptions options) {
-    requireNonNull(message);
-    return instruments.areOn()
-        ? sender.requestAsync(topic, message, replyType, options)
-        : correlation.requestAsync(module, topic, message, replyType, options, null);
+    return requests.requestAsync(topic, message, replyType, options);
+  }
+
+  @Override
+  public <R> CompletableFuture<R> requestAsync(
+      String topic, Object message, TypeRef<R> replyType, BusOptions options) {
+    return requests.requestAsync(topic, message, replyType.type(), options);
+  }
+
+  @Override
+  public <R> Replies<R> gather(
+      String topic, Object message, Class<R> replyType, BusOptions options) {
+    return requests.gather(topic, message, replyType, options);
+  }
+
+  @Override
+  public <R> Replies<R> gather(
+      String topic, Object message, TypeRef<R> replyType, BusOptions options) {
+    return requests.gather(topic, message, replyType.type(), options);
+  }
+
+  @Override
+  public Map<String, String> headers() {
+    return deliveries.headers.current();
   }
 
   @Override

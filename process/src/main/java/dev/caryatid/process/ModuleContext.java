@@ -2,9 +2,14 @@ package dev.caryatid.process;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.caryatid.process.recurring.Recurring;
 import dev.caryatid.sdk.Config;
 import dev.caryatid.sdk.Context;
 import dev.caryatid.sdk.MessageBus;
+import dev.caryatid.sdk.Time;
+import java.time.Duration;
+import java.time.ZoneId;
+import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
 import java.util.Deque;
 import java.util.List;
@@ -15,6 +20,9 @@ import org.slf4j.LoggerFactory;
 
 /** One module instance's context, which records what the start and the stop must do for it. */
 final class ModuleContext implements Context {
+  /** How soon a cron task notices that the system's clock was set, or the machine slept. */
+  private static final Duration CLOCK_CHECK = Duration.ofSeconds(20);
+
   final ModuleBus bus;
 
   /** Last added first. */
@@ -54,6 +62,30 @@ final class ModuleContext implements Context {
   @Override
   public void run(Task task) {
     tasks.add(id, requireNonNull(task));
+  }
+
+  @Override
+  public void every(Duration period, Task task) {
+    run(recurring().every(period, requireNonNull(task)));
+  }
+
+  @Override
+  public void cron(String expression, ZoneId zone, Task task) {
+    run(recurring().cron(expression, zone, requireNonNull(task)));
+  }
+
+  private Recurring recurring() {
+    Time time = service(Time.class);
+    return new Recurring(
+        time,
+        log,
+        tasks::isStopping,
+        time instanceof SystemTime ? CLOCK_CHECK : ChronoUnit.CENTURIES.getDuration());
+  }
+
+  @Override
+  public <T> void provide(Class<T> type, T service) {
+    services.provide(id, type, requireNonNull(service));
   }
 
   @Override

@@ -1,6 +1,7 @@
 package dev.caryatid.process;
 
 import dev.caryatid.process.config.Catalog;
+import dev.caryatid.process.config.ProcessConfig.BusEntry;
 import dev.caryatid.process.memory.InMemoryBus;
 import dev.caryatid.process.spi.Bus;
 import dev.caryatid.process.spi.BusContext;
@@ -58,16 +59,16 @@ final class Plugins {
     return Objects.requireNonNull(modules.get(ModuleClass.key(name)));
   }
 
-  Bus openBus(String name, BusContext context) throws Exception {
-    return name.equals(InMemoryBus.NAME)
-        ? new InMemoryBus(context)
-        : Objects.requireNonNull(buses.get(name)).open(context);
+  Bus openBus(BusEntry entry, BusContext context) throws Exception {
+    return entry.className().equals(InMemoryBus.NAME)
+        ? new InMemoryBus(context, entry.serialize())
+        : Objects.requireNonNull(buses.get(entry.className())).open(context);
   }
 
   List<ServiceProvider> services() {
     return services;
   }
 
-  /** The in-memory bus has only the keys that every bus has. */
+  /** The in-memory bus's keys are read with those of every bus. */
   record NoSettings() {}
 }

@@ -43,6 +43,10 @@ final class Tasks implements Activity {
     }
   }
 
+  boolean isStopping() {
+    return deliveries.isStopping();
+  }
+
   synchronized void start() {
     started = true;
     threads.keySet().forEach(Thread::start);

@@ -1,5 +1,7 @@
 package dev.caryatid.sdk;
 
+import java.time.Duration;
+import java.time.ZoneId;
 import java.util.concurrent.Callable;
 import org.slf4j.Logger;
 
@@ -32,6 +34,28 @@ public interface Context {
   void run(Task task);
 
   /**
+   * Runs a task one period after the start, two periods after, and so on, by the process's {@link
+   * Time}. Runs never overlap: those that fall due during a run are skipped, which is logged. A run
+   * that throws is logged, and the next one takes place. A stop interrupts a run.
+   *
+   * @param period from 1 ms to a year
+   */
+  default void every(Duration period, Task task) {
+    throw new UnsupportedOperationException("this Context does not schedule tasks");
+  }
+
+  /**
+   * Runs a task as {@link #every} does, but at the times of a Unix cron expression: minute, hour,
+   * day of month, month and day of week. A fixed time that daylight saving skips runs at the
+   * change, and one that comes twice runs once.
+   *
+   * @throws IllegalArgumentException if the expression is malformed or never due
+   */
+  default void cron(String expression, ZoneId zone, Task task) {
+    throw new UnsupportedOperationException("this Context does not schedule tasks");
+  }
+
+  /**
    * Opens a port, or another way for work to enter the process. Call it from {@code init}. The
    * starting thread calls {@code opener} after every module is initialised and before the process
    * is ready; if it throws, the start fails. What it returns is closed as the first step of a stop,
@@ -54,4 +78,15 @@ public interface Context {
    * @throws IllegalStateException if the process has no such service; the message says what to add
    */
   <T> T service(Class<T> type);
+
+  /**
+   * Offers an object to the modules after this one, which get it from {@link #service}. They close
+   * before this one does, so close the object in {@link #onStop}. A service that the process's
+   * builder was given, such as a test's stand-in, stays in its place.
+   *
+   * @throws IllegalStateException if the process has such a service from elsewhere
+   */
+  default <T> void provide(Class<T> type, T service) {
+    throw new UnsupportedOperationException("this Context does not share services");
+  }
 }

@@ -5,6 +5,11 @@ public interface Subscription extends AutoCloseable {
   /** Returns how many messages or requests have failed here. */
   long failed();
 
+  /** Returns how many messages or requests were answered with a {@link RejectedException}. */
+  default long rejected() {
+    return 0;
+  }
+
   /** Returns how many messages were dropped, or requests refused, because the queue was full. */
   long dropped();
 

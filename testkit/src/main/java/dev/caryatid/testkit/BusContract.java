@@ -49,10 +49,18 @@ public abstract class BusContract {
 
   /**
    * Returns whether the bus can know that a topic has no handler; true unless overridden. If it
-   * cannot, such a request may time out instead of failing at once.
+   * cannot, such a request may time out instead of failing at once, and a gather needs a count.
    */
   protected boolean knowsHandlers() {
     return true;
+  }
+
+  /**
+   * Returns whether the bus carries headers, rejections and cause types, and can gather. Every new
+   * bus should. It is false unless overridden, so that a bus written for 0.1.0 still passes.
+   */
+  protected boolean carriesHeadersAndGathers() {
+    return false;
   }
 
   /**
@@ -104,6 +112,30 @@ public abstract class BusContract {
 
   @Nested
   final class Workers extends WorkerRules {}
+
+  @Nested
+  final class GenericTypes extends GenericTypeRules {}
+
+  @Nested
+  final class Outcomes extends OutcomeRules {}
+
+  @Nested
+  final class HeaderFlow extends HeaderFlowRules {}
+
+  @Nested
+  final class Gather extends GatherRules {}
+
+  @Nested
+  final class Concurrency extends ConcurrencyRules {}
+
+  @Nested
+  final class Retries extends RetryRules {}
+
+  @Nested
+  final class Batches extends BatchRules {}
+
+  @Nested
+  final class SchedulesAndServices extends ContextRules {}
 
   @Nested
   final class NothingGrows extends GrowthRules {}

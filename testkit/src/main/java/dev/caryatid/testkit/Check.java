@@ -22,6 +22,9 @@ import org.junit.jupiter.api.extension.ExtendWith;
   /** Whether to run in both dialects, rather than in the default alone. */
   boolean dialects() default false;
 
+  /** Whether it needs a bus that {@link BusContract#carriesHeadersAndGathers}. */
+  boolean extended() default false;
+
   /** Where a network's sender, receiver and third party live. */
   enum Layout {
     ONE_PROCESS,

@@ -32,6 +32,7 @@ final class CheckRuns implements TestTemplateInvocationContextProvider {
     Check check = context.getRequiredTestMethod().getAnnotationsByType(Check.class)[0];
     List<String> dialects = check.dialects() ? List.of("0.1", "0.12") : List.of("0.1");
     return Stream.of(check.value())
+        .filter(layout -> !check.extended() || contract.carriesHeadersAndGathers())
         .filter(layout -> layout == ONE_PROCESS || contract.spansProcesses())
         .flatMap(layout -> dialects.stream().map(dialect -> new Network(contract, layout, dialect)))
         .map(Run::new);

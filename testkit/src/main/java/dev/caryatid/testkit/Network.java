@@ -4,6 +4,7 @@ import static dev.caryatid.testkit.Check.Layout.ONE_PROCESS;
 import static dev.caryatid.testkit.Waits.PATIENCE;
 
 import dev.caryatid.process.Caryatid;
+import dev.caryatid.sdk.BusOptions;
 import dev.caryatid.sdk.CaryatidModule;
 import dev.caryatid.sdk.Context;
 import dev.caryatid.sdk.MessageBus;
@@ -126,6 +127,13 @@ final class Network implements AutoCloseable {
 
   boolean knowsHandlers() {
     return contract.knowsHandlers();
+  }
+
+  /** Returns the options of a gather that ends with so many replicas' answers. */
+  BusOptions gatherOf(int replicas) {
+    return contract.knowsHandlers()
+        ? BusOptions.defaults()
+        : BusOptions.defaults().expect(replicas);
   }
 
   long outsideResources() {

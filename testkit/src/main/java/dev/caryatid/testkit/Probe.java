@@ -3,6 +3,7 @@ package dev.caryatid.testkit;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 
 import dev.caryatid.sdk.Delivery;
+import dev.caryatid.sdk.MessageBus;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.TimeUnit;
@@ -25,6 +26,13 @@ public final class Probe<T> {
 
   void add(String topic, T message) throws InterruptedException {
     heard.put(new Delivery<>(topic, message));
+  }
+
+  MessageBus.Handler<T> keeping(MessageBus.Handler<? super T> handler) {
+    return (topic, request) -> {
+      add(topic, request);
+      return handler.onRequest(topic, request);
+    };
   }
 
   /** Waits up to 10 seconds for the next message, and returns it. */

@@ -5,12 +5,14 @@ import dev.caryatid.process.watch.Watch;
 import dev.caryatid.sdk.CaryatidModule;
 import dev.caryatid.sdk.MessageBus;
 import dev.caryatid.sdk.Time;
+import dev.caryatid.sdk.TypeRef;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -66,34 +68,46 @@ public final class TestProcess implements AfterEachCallback, AutoCloseable {
     return new TestProcess(builder);
   }
 
+  /**
+   * Passes every message, reply and failure through its wire form, so that the test finds what
+   * would break once the modules are in different processes. Call it before the process starts.
+   */
+  public TestProcess serialize() {
+    if (running != null) {
+      throw new IllegalStateException("call serialize() before the process starts");
+    }
+    builder.environment(Map.of("CARYATID_SERIALIZE", "true"));
+    return this;
+  }
+
   /** Overhears the messages whose topics match a pattern. */
   public <T> Probe<T> probe(String pattern, Class<T> type) {
-    var probe = new Probe<T>(this, pattern);
-    attach(bus -> bus.subscribe(pattern, type, probe::add));
-    return probe;
+    return attachProbe(pattern, (bus, probe) -> bus.subscribe(pattern, type, probe::add));
+  }
+
+  /** Overhears messages of a generic type. */
+  public <T> Probe<T> probe(String pattern, TypeRef<T> type) {
+    return attachProbe(pattern, (bus, probe) -> bus.subscribe(pattern, type, probe::add));
   }
 
   /** Answers requests in place of a module, and returns a probe of them. */
   public <T> Probe<T> stub(String pattern, Class<T> type, MessageBus.Handler<? super T> handler) {
-    var probe = new Probe<T>(this, pattern);
-    attach(
-        bus ->
-            bus.handle(
-                pattern,
-                type,
-                (topic, request) -> {
-                  probe.add(topic, request);
-                  return handler.onRequest(topic, request);
-                }));
-    return probe;
+    return attachProbe(pattern, (bus, probe) -> bus.handle(pattern, type, probe.keeping(handler)));
   }
 
-  private void attach(Consumer<MessageBus> receiver) {
+  /** Answers requests of a generic type. */
+  public <T> Probe<T> stub(String pattern, TypeRef<T> type, MessageBus.Handler<? super T> handler) {
+    return attachProbe(pattern, (bus, probe) -> bus.handle(pattern, type, probe.keeping(handler)));
+  }
+
+  private <T> Probe<T> attachProbe(String pattern, BiConsumer<MessageBus, Probe<T>> receiver) {
+    var probe = new Probe<T>(this, pattern);
     if (running == null) {
-      beforeModules.add(receiver);
+      beforeModules.add(bus -> receiver.accept(bus, probe));
     } else {
-      receiver.accept(bus());
+      receiver.accept(bus(), probe);
     }
+    return probe;
   }
 
   /** Returns the bus, on which the test is module {@code main}. */

@@ -17,4 +17,9 @@ class InMemoryContractTest extends BusContract {
   protected boolean spansProcesses() {
     return false;
   }
+
+  @Override
+  protected boolean carriesHeadersAndGathers() {
+    return true;
+  }
 }

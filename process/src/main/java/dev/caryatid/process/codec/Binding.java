@@ -3,6 +3,7 @@ package dev.caryatid.process.codec;
 import dev.caryatid.process.spi.Dialect;
 import dev.caryatid.process.topic.Topics;
 import dev.caryatid.sdk.MessageFormatException;
+import java.lang.reflect.Type;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.core.JacksonException;
@@ -52,6 +53,18 @@ final class Binding {
         return null;
       }
       T message = MAPPER.readValue(parser, type);
+      if (message == null) {
+        throw new MessageFormatException("it is null or an empty array");
+      }
+      return message;
+    } catch (RuntimeException | StackOverflowError e) {
+      throw failure("cannot read the message as " + type.getTypeName(), e);
+    }
+  }
+
+  static Object readGeneric(byte[] cbor, Type type) {
+    try (JsonParser parser = parser(cbor)) {
+      Object message = MAPPER.readValue(parser, MAPPER.constructType(type));
       if (message == null) {
         throw new MessageFormatException("it is null or an empty array");
       }

@@ -3,6 +3,7 @@ package dev.caryatid.process.codec;
 import dev.caryatid.process.spi.Dialect;
 import dev.caryatid.process.topic.Topics;
 import dev.caryatid.sdk.MessageFormatException;
+import java.lang.reflect.Type;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -79,6 +80,21 @@ public final class Codec {
       return null;
     }
     return Binding.read(writeInMemory(message, dialect), type);
+  }
+
+  /** Does what {@link #decode} does, for any type. */
+  public @Nullable Object decodeAs(byte[] cbor, Type type) {
+    CborCheck.check(cbor, maxMessageSize);
+    return type instanceof Class<?> plain
+        ? Binding.read(cbor, plain)
+        : Binding.readGeneric(cbor, type);
+  }
+
+  /** Does what {@link #convert} does, for any type. */
+  public @Nullable Object convertTo(Object message, Type type) {
+    return type instanceof Class<?> plain
+        ? convert(message, plain)
+        : Binding.readGeneric(writeInMemory(message, dialect), type);
   }
 
   /** Returns a message's wire shape as one line of JSON. The size limit does not apply. */

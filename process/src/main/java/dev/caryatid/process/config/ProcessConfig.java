@@ -56,7 +56,8 @@ public record ProcessConfig(
       int workers,
       int maxInFlight,
       int queueSize,
-      Duration requestTimeout) {}
+      Duration requestTimeout,
+      boolean serialize) {}
 
   /** A route, whose buses are distinct and spelled as in {@link BusEntry#id}. */
   public record RouteEntry(String pattern, List<String> buses) {}

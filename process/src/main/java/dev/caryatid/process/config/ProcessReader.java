@@ -11,6 +11,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeSet;
+import java.util.stream.Stream;
 
 /** Knows the process's own keys and their defaults, and builds a {@link ProcessConfig}. */
 final class ProcessReader {
@@ -22,12 +23,15 @@ final class ProcessReader {
           "dead-letter-topic",
           "workers",
           "max-in-flight",
-          "subscriber-queue-size");
+          "subscriber-queue-size",
+          "serialize");
 
   private static final List<String> TOP_TABLES =
       List.of("global", "module", "message-bus", "message-router", "message-correlator");
   private static final List<String> BUS_KEYS =
       List.of("class", "workers", "max-in-flight", "subscriber-queue-size", "request-timeout");
+  private static final List<String> IN_MEMORY_KEYS =
+      Stream.concat(BUS_KEYS.stream(), Stream.of("serialize")).toList();
   private static final String IN_MEMORY = "in-memory";
   private static final Range POSITIVE = new Range(1, Long.MAX_VALUE);
   private static final Range THREADS = new Range(1, 1 << 16);
@@ -153,6 +157,7 @@ final class ProcessReader {
     var classes = new TreeSet<>(catalog.buses().keySet());
     classes.add(IN_MEMORY);
     var buses = new ArrayList<BusEntry>();
+    boolean serialize = checker.value(root, "serialize", Boolean.class, Range.ANY, false);
     for (Map.Entry<String, Node.Table> bus : tables.entrySet()) {
       Node.Table table = bus.getValue();
       Duration timeout = timeout(table, "request-timeout", defaults.requestTimeout());
@@ -163,7 +168,7 @@ final class ProcessReader {
         continue;
       }
       if (className.equals(IN_MEMORY)) {
-        checker.unknownKeys().check(table, BUS_KEYS);
+        checker.unknownKeys().check(table, IN_MEMORY_KEYS);
       } else {
         checker.settings(table, table, catalog.buses().get(className), BUS_KEYS);
       }
@@ -175,7 +180,9 @@ final class ProcessReader {
               Math.min(limits.workers(), limits.maxInFlight()),
               limits.maxInFlight(),
               limits.queueSize(),
-              limits.requestTimeout()));
+              limits.requestTimeout(),
+              className.equals(IN_MEMORY)
+                  && checker.value(table, "serialize", Boolean.class, Range.ANY, serialize)));
     }
     return List.copyOf(buses);
   }

@@ -5,6 +5,7 @@ import static dev.caryatid.process.topic.Topics.quote;
 import dev.caryatid.process.delivery.Awaited;
 import dev.caryatid.process.routing.Link;
 import dev.caryatid.process.routing.Route;
+import dev.caryatid.process.spi.Headers;
 import dev.caryatid.process.spi.OutgoingRequest;
 import dev.caryatid.process.spi.TraceContext;
 import dev.caryatid.process.supervision.Failures;
@@ -29,13 +30,14 @@ abstract class Call implements OutgoingRequest, Awaited {
   record Failure(BusException exception) {}
 
   final CorrelationBus bus;
+  final Route route;
 
   /** Set before the call is sent. */
   @Nullable TraceContext trace;
 
-  private final Route route;
   private final String topic;
   private final Object body;
+  private final Headers headers;
   private final Duration timeout;
   private final long deadline;
   private final long id = ThreadLocalRandom.current().nextLong();
@@ -46,11 +48,18 @@ abstract class Call implements OutgoingRequest, Awaited {
   private int attempt;
   private @Nullable String copyId;
 
-  Call(CorrelationBus bus, Route route, String topic, Object body, Duration timeout) {
+  Call(
+      CorrelationBus bus,
+      Route route,
+      String topic,
+      Object body,
+      Headers headers,
+      Duration timeout) {
     this.bus = bus;
     this.route = route;
     this.topic = topic;
     this.body = body;
+    this.headers = headers;
     this.timeout = timeout;
     this.deadline = System.nanoTime() + timeout.toNanos();
   }
@@ -72,8 +81,14 @@ abstract class Call implements OutgoingRequest, Awaited {
   private void sendOn(Link link) {
     // Watchers that saw the request on an earlier bus tell its copy by this.
     copyId = link.isRemote() && attempt > 0 ? bus.routing.newCopyId() : null;
+    link.warnIfDropping(headers);
+    sendWith(() -> link.bus().request(this));
+  }
+
+  /** Hands the call to a bus, and fails it with whatever that throws. */
+  final void sendWith(Runnable sending) {
     try {
-      link.bus().request(this);
+      sending.run();
     } catch (BusException failure) {
       fail(failure);
     } catch (Throwable failure) {
@@ -86,7 +101,7 @@ abstract class Call implements OutgoingRequest, Awaited {
   }
 
   @Override
-  public final void noHandler() {
+  public void noHandler() {
     leaveBus();
     if (outcome() != null) {
       return;
@@ -131,7 +146,7 @@ abstract class Call implements OutgoingRequest, Awaited {
     }
   }
 
-  private void leaveBus() {
+  final void leaveBus() {
     Runnable action = onEnd.get() == null ? null : onEnd.getAndSet(null);
     if (action != null) {
       Supervisor.attempt("a bus", action);
@@ -160,6 +175,11 @@ abstract class Call implements OutgoingRequest, Awaited {
   @Override
   public final Object body() {
     return body;
+  }
+
+  @Override
+  public final Headers headers() {
+    return headers;
   }
 
   @Override

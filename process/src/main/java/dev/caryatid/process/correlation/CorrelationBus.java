@@ -3,6 +3,7 @@ package dev.caryatid.process.correlation;
 import static dev.caryatid.process.topic.Topics.quote;
 
 import dev.caryatid.process.delivery.Deliveries;
+import dev.caryatid.process.delivery.HeaderScope;
 import dev.caryatid.process.routing.Route;
 import dev.caryatid.process.routing.RoutingBus;
 import dev.caryatid.process.spi.Dialect;
@@ -12,7 +13,13 @@ import dev.caryatid.sdk.BusException;
 import dev.caryatid.sdk.BusOptions;
 import dev.caryatid.sdk.InvalidTopicException;
 import dev.caryatid.sdk.MessageFormatException;
+import dev.caryatid.sdk.Replies;
+import dev.caryatid.sdk.RequestTimeoutException;
 import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.OptionalInt;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Predicate;
@@ -20,6 +27,9 @@ import org.jspecify.annotations.Nullable;
 
 /** Makes requests over the routing bus, and gives each caller one reply or one failure. */
 public final class CorrelationBus {
+  /** Bounds a gather on a bus that does not know how many answers will come. */
+  private static final int MAX_ANSWERS = 65_536;
+
   final RoutingBus routing;
 
   private final Deliveries deliveries;
@@ -44,20 +54,50 @@ public final class CorrelationBus {
   }
 
   /** Makes a request and waits. A stop's interrupt lets a request in flight finish. */
-  public <R> R request(
-      String topic,
-      Object body,
-      Class<R> replyType,
-      BusOptions options,
-      @Nullable TraceContext trace) {
-    Route route = route(topic);
-    if (Thread.currentThread().isInterrupted()) {
-      throw interrupted(topic);
+  @SuppressWarnings("TypeParameterUnusedInFormals")
+  public <R> R request(Question question, @Nullable TraceContext trace) {
+    BlockingCall call = begin(question, trace);
+    call.send();
+    return read(question, await(call));
+  }
+
+  /** Asks every replica, and waits as {@link #request} does. */
+  public <R> Replies<R> gather(Question question, @Nullable TraceContext trace) {
+    BlockingCall whole = begin(question, trace);
+    OptionalInt wanted = question.options().expected();
+    var gathering = new GatherCall(whole, wanted.orElse(MAX_ANSWERS));
+    gathering.send();
+    Object end = await(whole);
+    List<Object> outcomes = gathering.finish();
+    if (end instanceof Call.Failure failure
+        && !(failure.exception() instanceof RequestTimeoutException)) {
+      throw failure.exception();
     }
-    var call = new BlockingCall(route, topic, body, options);
+    List<R> values = new ArrayList<>();
+    List<BusException> failures = new ArrayList<>();
+    for (Object outcome : outcomes) {
+      try {
+        values.add(read(question, outcome));
+      } catch (BusException failure) {
+        failures.add(failure);
+      }
+    }
+    boolean cutShort = wanted.isEmpty() && outcomes.size() == MAX_ANSWERS;
+    return new Replies<>(values, failures, !(end instanceof Call.Failure) && !cutShort);
+  }
+
+  private BlockingCall begin(Question question, @Nullable TraceContext trace) {
+    Route route = route(question.topic());
+    if (Thread.currentThread().isInterrupted()) {
+      throw interrupted(question.topic());
+    }
+    var call = new BlockingCall(route, question);
     call.trace = trace;
     pending.add(call);
-    call.send();
+    return call;
+  }
+
+  private Object await(BlockingCall call) {
     boolean interrupted = false;
     Object outcome;
     while ((outcome = call.outcome()) == null) {
@@ -65,7 +105,7 @@ public final class CorrelationBus {
       if (Thread.interrupted()) {
         interrupted = true;
         if (!deliveries.isStopping()) {
-          call.fail(interrupted(topic));
+          call.fail(interrupted(call.topic()));
         }
       }
     }
@@ -76,19 +116,13 @@ public final class CorrelationBus {
       // Made on some other thread, whose stack would tell the caller nothing.
       failure.exception().fillInStackTrace();
     }
-    return read(topic, outcome, replyType);
+    return outcome;
   }
 
   /** Makes a request without blocking. */
-  public <R> CompletableFuture<R> requestAsync(
-      String module,
-      String topic,
-      Object body,
-      Class<R> replyType,
-      BusOptions options,
-      @Nullable TraceContext trace) {
+  public <R> CompletableFuture<R> requestAsync(Question question, @Nullable TraceContext trace) {
     try {
-      var call = new AsyncCall<>(module, route(topic), topic, body, options, replyType);
+      var call = new AsyncCall<R>(route(question.topic()), question);
       call.trace = trace;
       pending.add(call);
       call.send();
@@ -117,15 +151,20 @@ public final class CorrelationBus {
     return options.timeout().orElse(route.links().getFirst().entry().requestTimeout());
   }
 
-  private <R> R read(String topic, Object outcome, Class<R> replyType) {
+  /** Null is the one value of {@link Void}, and is returned for nothing else. */
+  @SuppressWarnings({"TypeParameterUnusedInFormals", "NullAway"})
+  private <R> R read(Question question, Object outcome) {
     if (outcome instanceof Call.Failure failure) {
       throw failure.exception();
     }
-    R reply = deliveries.read(outcome, replyType);
+    if (question.headers().wantsVoid()) {
+      return null;
+    }
+    R reply = deliveries.read(outcome, question.replyType());
     if (reply == null) {
       throw new MessageFormatException(
           "the reply on %s is not the variant %s"
-              .formatted(quote(topic), replyType.getSimpleName()));
+              .formatted(quote(question.topic()), Deliveries.nameOf(question.replyType())));
     }
     return reply;
   }
@@ -138,8 +177,14 @@ public final class CorrelationBus {
   private final class BlockingCall extends Call {
     private final Thread caller = Thread.currentThread();
 
-    BlockingCall(Route route, String topic, Object body, BusOptions options) {
-      super(CorrelationBus.this, route, topic, body, timeout(route, options));
+    BlockingCall(Route route, Question question) {
+      super(
+          CorrelationBus.this,
+          route,
+          question.topic(),
+          question.body(),
+          question.headers(),
+          timeout(route, question.options()));
     }
 
     @Override
@@ -156,20 +201,19 @@ public final class CorrelationBus {
 
   private final class AsyncCall<R> extends Call {
     private final CompletableFuture<R> future = new CompletableFuture<>();
-    private final String module;
-    private final Class<R> replyType;
+    private final Question question;
     private final Thread caller = Thread.currentThread();
+    private final Map<String, String> callersHeaders = deliveries.headers.flowing();
 
-    AsyncCall(
-        String module,
-        Route route,
-        String topic,
-        Object body,
-        BusOptions options,
-        Class<R> replyType) {
-      super(CorrelationBus.this, route, topic, body, timeout(route, options));
-      this.module = module;
-      this.replyType = replyType;
+    AsyncCall(Route route, Question question) {
+      super(
+          CorrelationBus.this,
+          route,
+          question.topic(),
+          question.body(),
+          question.headers(),
+          timeout(route, question.options()));
+      this.question = question;
     }
 
     @Override
@@ -184,7 +228,7 @@ public final class CorrelationBus {
         complete(outcome);
       } else {
         try {
-          deliveries.threads.create(module, "reply", () -> complete(outcome)).start();
+          deliveries.threads.create(question.module(), "reply", () -> complete(outcome)).start();
         } catch (Throwable noThread) {
           complete(outcome);
         }
@@ -192,11 +236,13 @@ public final class CorrelationBus {
     }
 
     private void complete(Object outcome) {
+      HeaderScope.Frame outer = deliveries.headers.enter(callersHeaders);
       try {
-        future.complete(read(topic(), outcome, replyType));
+        future.complete(read(question, outcome));
       } catch (Throwable failure) {
         future.completeExceptionally(failure);
       } finally {
+        deliveries.headers.leave(outer);
         pending.remove(this);
       }
     }

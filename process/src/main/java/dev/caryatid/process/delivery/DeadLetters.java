@@ -6,6 +6,7 @@ import static dev.caryatid.process.topic.Topics.quote;
 import dev.caryatid.process.codec.Codec;
 import dev.caryatid.process.spi.Encoded;
 import dev.caryatid.process.spi.Envelope;
+import dev.caryatid.process.spi.Headers;
 import dev.caryatid.sdk.BusException;
 import dev.caryatid.sdk.DeadLetter;
 import dev.caryatid.sdk.MessageFormatException;
@@ -47,7 +48,9 @@ final class DeadLetters {
   private void send(
       String to, Mailbox from, Envelope failed, String error, @Nullable Object message) {
     var letter = new DeadLetter(failed.topic(), from.module, from.pattern(), error, message);
-    publish.accept(from.module, new Envelope(to, letter));
+    publish.accept(
+        from.module,
+        new Envelope(to, letter).withHeaders(Headers.of(failed.headers().user(), null, false)));
   }
 
   /** Knows a letter by its form too, as another process may send them on another topic. */

@@ -4,6 +4,7 @@ import dev.caryatid.process.codec.Codec;
 import dev.caryatid.process.scheduling.ModuleThreads;
 import dev.caryatid.process.spi.Encoded;
 import dev.caryatid.process.spi.Envelope;
+import java.lang.reflect.Type;
 import java.util.Collection;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
@@ -26,6 +27,10 @@ public final class Deliveries {
   /** Makes the threads of the process. */
   public final ModuleThreads threads;
 
+  /** The headers of what each thread is handling. */
+  public final HeaderScope headers = new HeaderScope();
+
+  final DeliveryHeaders readHeaders = new DeliveryHeaders();
   final WaitGraph waits = new WaitGraph();
   final DeadLetters deadLetters;
 
@@ -45,11 +50,20 @@ public final class Deliveries {
   }
 
   /** Returns a body as the type a receiver asked for, or null if it is another variant. */
-  public <T> @Nullable T read(Object body, Class<T> type) {
+  @SuppressWarnings({"unchecked", "TypeParameterUnusedInFormals"})
+  public <T> @Nullable T read(Object body, Type type) {
     if (body instanceof Encoded encoded) {
-      return codec.decode(encoded.cbor(), type);
+      return (T) codec.decodeAs(encoded.cbor(), type);
     }
-    return type.isInstance(body) ? type.cast(body) : codec.convert(body, type);
+    return (T)
+        (type instanceof Class<?> plain && plain.isInstance(body)
+            ? body
+            : codec.convertTo(body, type));
+  }
+
+  /** Returns a type's name for an error message. */
+  public static String nameOf(Type type) {
+    return type instanceof Class<?> plain ? plain.getSimpleName() : type.getTypeName();
   }
 
   /** Returns the live, changeable set of what a stop waits for. */

@@ -7,6 +7,7 @@ import dev.caryatid.process.supervision.Failures;
 import dev.caryatid.process.supervision.Supervisor;
 import dev.caryatid.process.watch.Observer;
 import dev.caryatid.process.watch.Tracer;
+import dev.caryatid.sdk.RejectedException;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.Consumer;
@@ -55,10 +56,17 @@ public final class Instruments {
     Supervisor.attempt("an observer", () -> observers.forEach(news));
   }
 
-  /** Ends a span, whatever the failure or the tracer does. */
+  /**
+   * Ends a span, whatever the failure or the tracer does. A rejection is an answer, not an error.
+   */
   public static void end(Tracer.Span span, @Nullable Throwable failure) {
     Supervisor.attempt(
-        "the tracer", () -> span.end(failure == null ? null : Failures.printable(failure)));
+        "the tracer",
+        () ->
+            span.end(
+                failure == null || failure instanceof RejectedException
+                    ? null
+                    : Failures.printable(failure)));
   }
 
   /** Makes the span of a message that was read from an inbox. */

@@ -8,6 +8,8 @@ import dev.caryatid.process.supervision.Supervisor;
 import dev.caryatid.process.watch.Snapshot;
 import dev.caryatid.sdk.BusOptions;
 import dev.caryatid.sdk.Overflow;
+import dev.caryatid.sdk.RejectedException;
+import java.lang.reflect.Type;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.locks.ReentrantLock;
@@ -23,7 +25,7 @@ import org.jspecify.annotations.Nullable;
  * back may wait for room elsewhere, beyond that publisher's timeout.
  */
 public abstract sealed class Mailbox extends Receiver implements Sink
-    permits SubscriberLoop, PulledInbox {
+    permits CallingMailbox, PulledInbox {
   final WakingQueue<Envelope> queue;
 
   private final int queueSize;
@@ -53,6 +55,20 @@ public abstract sealed class Mailbox extends Receiver implements Sink
 
   /** Returns the one thread that empties the queue, if that is known. */
   abstract @Nullable Thread consumer();
+
+  /** Returns whether no other thread than {@link #consumer} could make room in the queue. */
+  boolean hasOneConsumer() {
+    return true;
+  }
+
+  /** Returns how many messages wait for their turn. */
+  int queued() {
+    return queue.size();
+  }
+
+  final int queueLimit() {
+    return queueSize;
+  }
 
   @Override
   public final boolean offer(Envelope envelope) {
@@ -119,7 +135,8 @@ public abstract sealed class Mailbox extends Receiver implements Sink
   }
 
   /** Returns the message as the receiver's type, or null once it has been skipped or has failed. */
-  final <T> @Nullable T readOrSettle(Envelope envelope, Class<T> type) {
+  @SuppressWarnings("TypeParameterUnusedInFormals")
+  final <T> @Nullable T readOrSettle(Envelope envelope, Type type) {
     T message;
     try {
       message = deliveries.read(envelope.body(), type);
@@ -133,9 +150,12 @@ public abstract sealed class Mailbox extends Receiver implements Sink
     return message;
   }
 
-  /** Logs and counts a failed delivery, and passes it on as a dead letter. */
+  /** Logs and counts a failed or rejected delivery, and passes it on as a dead letter. */
   final void fail(Envelope envelope, Throwable failure) {
-    String error = reportFailure(envelope.topic(), failure);
+    String error =
+        failure instanceof RejectedException rejection
+            ? reportRejection(envelope.topic(), rejection)
+            : reportFailure(envelope.topic(), failure);
     try {
       deliveries.deadLetters.send(this, envelope, error);
     } catch (Throwable noLetter) {
@@ -175,7 +195,7 @@ public abstract sealed class Mailbox extends Receiver implements Sink
   }
 
   @Override
-  public final int queueSize() {
+  public int queueSize() {
     return queueSize;
   }
 
@@ -198,14 +218,15 @@ public abstract sealed class Mailbox extends Receiver implements Sink
         group,
         buses,
         queue.taken(),
-        queue.size(),
+        queued(),
         queueSize,
         failed(),
+        rejected(),
         dropped());
   }
 
   @Override
-  public final List<Thread> threads() {
+  public List<Thread> threads() {
     Thread consumer = consumer();
     return consumer == null ? List.of() : List.of(consumer);
   }

@@ -5,7 +5,11 @@ import dev.caryatid.sdk.BusException;
 import dev.caryatid.sdk.BusOptions;
 import dev.caryatid.sdk.Delivery;
 import dev.caryatid.sdk.Inbox;
+import java.lang.reflect.Type;
 import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.TimeUnit;
@@ -19,7 +23,7 @@ import org.jspecify.annotations.Nullable;
  * unpark. A close wakes the reader and then takes the lock, after which nobody polls.
  */
 public final class PulledInbox<T> extends Mailbox implements Inbox<T> {
-  private final Class<T> type;
+  private final Type type;
   private final ReentrantLock reading = new ReentrantLock();
   private volatile @Nullable Thread reader;
   private volatile boolean manyReaders;
@@ -34,24 +38,76 @@ public final class PulledInbox<T> extends Mailbox implements Inbox<T> {
       String pattern,
       int queueSize,
       BusOptions options,
-      Class<T> type) {
+      Type type) {
     super(deliveries, module, pattern, queueSize, options);
     this.type = type;
   }
 
   @Override
   public Delivery<T> read() throws InterruptedException {
-    return Objects.requireNonNull(next(Long.MAX_VALUE));
+    return Objects.requireNonNull(readOne(Long.MAX_VALUE));
   }
 
   @Override
   public Optional<Delivery<T>> read(Duration timeout) throws InterruptedException {
-    return Optional.ofNullable(next(Math.max(0, TimeUnit.NANOSECONDS.convert(timeout))));
+    return Optional.ofNullable(readOne(nanos(timeout)));
+  }
+
+  private @Nullable Delivery<T> readOne(long nanos) throws InterruptedException {
+    noteRead(Map.of());
+    Delivery<T> delivery = next(System.nanoTime() + nanos);
+    if (delivery != null) {
+      noteRead(headers(delivery));
+    }
+    return delivery;
+  }
+
+  /** A thread that is not a module's may be a pool's, where headers must not reach other work. */
+  private void noteRead(Map<String, String> headers) {
+    if (!headers.isEmpty() || deliveries.headers.isInUse()) {
+      deliveries.headers.read(this, headers, deliveries.threads.ownsCurrentThread());
+    }
+  }
+
+  @Override
+  public List<Delivery<T>> readBatch(int max, Duration timeout) throws InterruptedException {
+    if (max < 1) {
+      throw new IllegalArgumentException("a batch must have room for a message, not for " + max);
+    }
+    noteRead(Map.of());
+    long deadline = System.nanoTime() + nanos(timeout);
+    List<Delivery<T>> batch = new ArrayList<>();
+    try {
+      for (Delivery<T> next; batch.size() < max && (next = next(deadline)) != null; ) {
+        batch.add(next);
+      }
+    } catch (InterruptedException | BusException ended) {
+      if (batch.isEmpty()) {
+        throw ended;
+      }
+      // A stop's interrupt waits for the next read, so that this batch can still be dealt with.
+      if (ended instanceof InterruptedException
+          && deliveries.isStopping()
+          && owedInterrupt == null) {
+        owedInterrupt = Thread.currentThread();
+      } else if (ended instanceof InterruptedException) {
+        Thread.currentThread().interrupt();
+      }
+    }
+    return batch;
+  }
+
+  @Override
+  public Map<String, String> headers(Delivery<T> delivery) {
+    return deliveries.readHeaders.get(delivery);
+  }
+
+  private static long nanos(Duration timeout) {
+    return Math.max(0, TimeUnit.NANOSECONDS.convert(timeout));
   }
 
   @SuppressWarnings("UnusedVariable")
-  private @Nullable Delivery<T> next(long nanos) throws InterruptedException {
-    long deadline = System.nanoTime() + nanos;
+  private @Nullable Delivery<T> next(long deadline) throws InterruptedException {
     while (true) {
       Envelope envelope = take(deadline);
       if (envelope == null) {
@@ -75,7 +131,11 @@ public final class PulledInbox<T> extends Mailbox implements Inbox<T> {
     if (deliveries.instruments.areOn()) {
       deliveries.instruments.noteRead(this, envelope);
     }
-    return new Delivery<>(envelope.topic(), message);
+    var delivery = new Delivery<>(envelope.topic(), message);
+    if (!envelope.headers().user().isEmpty()) {
+      deliveries.readHeaders.put(delivery, envelope.headers().user());
+    }
+    return delivery;
   }
 
   private @Nullable Envelope take(long deadline) throws InterruptedException {
@@ -129,6 +189,7 @@ public final class PulledInbox<T> extends Mailbox implements Inbox<T> {
 
   @Override
   void closed() {
+    deliveries.headers.forget(this);
     queue.wakeFirstInLine();
     wakeConsumer();
     reading.lock();
@@ -146,6 +207,11 @@ public final class PulledInbox<T> extends Mailbox implements Inbox<T> {
   @Override
   @Nullable Thread consumer() {
     return manyReaders ? null : reader;
+  }
+
+  @Override
+  boolean hasOneConsumer() {
+    return isClosed();
   }
 
   @Override

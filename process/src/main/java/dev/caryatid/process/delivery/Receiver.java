@@ -8,7 +8,9 @@ import dev.caryatid.process.supervision.Supervisor;
 import dev.caryatid.process.topic.Topics;
 import dev.caryatid.process.watch.Snapshot;
 import dev.caryatid.sdk.BusException;
+import dev.caryatid.sdk.RejectedException;
 import dev.caryatid.sdk.Subscription;
+import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
@@ -28,6 +30,7 @@ public abstract class Receiver implements Subscription, Activity {
   private final String pattern;
   private final AtomicBoolean closed = new AtomicBoolean();
   private final AtomicLong failed = new AtomicLong();
+  private final AtomicLong rejected = new AtomicLong();
   private final AtomicLong dropped = new AtomicLong();
   private volatile Runnable detach = () -> {};
   private long logSecond;
@@ -76,6 +79,42 @@ public abstract class Receiver implements Subscription, Activity {
   @Override
   public final long dropped() {
     return dropped.get();
+  }
+
+  @Override
+  public final long rejected() {
+    return rejected.get();
+  }
+
+  final void countRejected() {
+    rejected.incrementAndGet();
+  }
+
+  /** Counts and logs the rejection of an event, which has no caller to hear of it. */
+  final String reportRejection(String topic, RejectedException rejection) {
+    countRejected();
+    String text =
+        Topics.escape(
+            "rejected as " + rejection.code() + ": " + rejection.getMessage(), MAX_ERROR_LENGTH);
+    if (mayLog()) {
+      Supervisor.attempt(this, () -> log.info("{} got {}, which it {}", this, quote(topic), text));
+    }
+    return text;
+  }
+
+  final void reportRetry(String topic, Throwable failure, int attempts, Duration pause) {
+    if (mayLog()) {
+      Supervisor.attempt(
+          this,
+          () ->
+              log.info(
+                  "{} will try {} again in {} ms, after attempt {}: {}",
+                  this,
+                  quote(topic),
+                  pause.toMillis(),
+                  attempts,
+                  Topics.escape(Failures.describe(failure), MAX_ERROR_LENGTH)));
+    }
   }
 
   final void countDropped() {

@@ -2,12 +2,9 @@ package dev.caryatid.process.delivery;
 
 import dev.caryatid.process.scheduling.Carriers;
 import dev.caryatid.process.spi.Envelope;
-import dev.caryatid.process.spi.Receipt;
-import dev.caryatid.process.supervision.Supervisor;
-import dev.caryatid.process.watch.Tracer;
 import dev.caryatid.sdk.BusOptions;
 import dev.caryatid.sdk.MessageBus.Subscriber;
-import java.time.Duration;
+import java.lang.reflect.Type;
 import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 
@@ -20,7 +17,7 @@ import org.jspecify.annotations.Nullable;
  * to raise it. So there is one thread at a time, and each sees what the one before it wrote. A
  * close wakes the queue too: if that finds the thread awake, the thread retires the mailbox.
  */
-public final class SubscriberLoop<T> extends Mailbox {
+public final class SubscriberLoop<T> extends CallingMailbox<T> {
   /** After this many, threads that the subscriber woke on its own carrier get a turn. */
   private static final int BATCH = 1024;
 
@@ -28,8 +25,6 @@ public final class SubscriberLoop<T> extends Mailbox {
   private static final int WORTHWHILE_FRACTION = 8;
 
   private final SpinWait spin = new SpinWait();
-  private final Class<T> type;
-  private final Subscriber<? super T> subscriber;
   private volatile @Nullable Thread thread;
 
   /** Creates a subscription that no bus feeds yet. */
@@ -39,11 +34,9 @@ public final class SubscriberLoop<T> extends Mailbox {
       String pattern,
       int queueSize,
       BusOptions options,
-      Class<T> type,
+      Type type,
       Subscriber<? super T> subscriber) {
-    super(deliveries, module, pattern, queueSize, options);
-    this.type = type;
-    this.subscriber = subscriber;
+    super(deliveries, module, pattern, queueSize, options, type, subscriber);
   }
 
   @Override
@@ -51,9 +44,7 @@ public final class SubscriberLoop<T> extends Mailbox {
     if (isClosed()) {
       retire();
     } else {
-      Thread running =
-          deliveries.threads.create(
-              module, module + " subscriber", () -> Supervisor.loop(this, this::round));
+      Thread running = newThread(this::round);
       thread = running;
       running.start();
     }
@@ -108,63 +99,6 @@ public final class SubscriberLoop<T> extends Mailbox {
     return count;
   }
 
-  private void deliver(Envelope envelope) {
-    T message = readOrSettle(envelope, type);
-    if (message == null) {
-      return;
-    }
-    for (int attempts = 1; ; attempts++) {
-      try {
-        // An interrupt that one call leaves behind must not spoil the next.
-        Thread.interrupted();
-        call(envelope, message);
-        break;
-      } catch (Throwable failure) {
-        Thread.interrupted();
-        if (!awaitRetry(envelope, attempts, failure)) {
-          return;
-        }
-      }
-    }
-    envelope.done();
-  }
-
-  private void call(Envelope envelope, T message) throws Exception {
-    if (deliveries.instruments.tracer() == null) {
-      subscriber.onMessage(envelope.topic(), message);
-      return;
-    }
-    deliveries.instruments.trace(
-        Tracer.Step.RECEIVE,
-        this,
-        envelope.topic(),
-        envelope.trace(),
-        () -> {
-          subscriber.onMessage(envelope.topic(), message);
-          return true;
-        });
-  }
-
-  /** Pauses and returns true if the bus wants another attempt; otherwise settles the delivery. */
-  private boolean awaitRetry(Envelope envelope, int attempts, Throwable failure) {
-    Receipt receipt = envelope.receipt();
-    Duration pause = receipt == null ? null : receipt.retryAfter(attempts);
-    if (pause == null) {
-      fail(envelope, failure);
-      return false;
-    }
-    long until = System.nanoTime() + pause.toNanos();
-    while (!isClosed() && until - System.nanoTime() > 0) {
-      Thread.interrupted();
-      LockSupport.parkNanos(this, until - System.nanoTime());
-    }
-    if (isClosed()) {
-      giveBack(envelope);
-      return false;
-    }
-    return true;
-  }
-
   @Override
   void closed() {
     queue.wakeFirstInLine();
@@ -178,29 +112,7 @@ public final class SubscriberLoop<T> extends Mailbox {
   }
 
   @Override
-  String kind() {
-    return "subscriber";
-  }
-
-  @Override
   public boolean isIdle() {
     return queue.isAsleep() && queue.size() == 0;
-  }
-
-  @Override
-  public String unfinished() {
-    return this
-        + " was still running, with "
-        + Activity.count(queue.size(), "more message")
-        + " queued";
-  }
-
-  @Override
-  public void abandon() {
-    close();
-    Thread running = thread;
-    if (running != null) {
-      running.interrupt();
-    }
   }
 }

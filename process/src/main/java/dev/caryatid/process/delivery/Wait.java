@@ -111,14 +111,14 @@ final class Wait {
 
   /** Returns whether only the mailbox's consumer can end this wait. */
   boolean isStuckOnConsumer() {
-    boolean doubtful = mailbox.needsTask() || patience.elsewhere() != null;
+    boolean doubtful = !mailbox.hasOneConsumer() || patience.elsewhere() != null;
     return mailbox.queue.isFull() && (!doubtful || System.nanoTime() - since >= DOUBT);
   }
 
   @Override
   public String toString() {
     return "%s waits to publish %s to %s, whose queue of %d is full"
-        .formatted(patience.who(), quote(envelope.topic()), mailbox, mailbox.queueSize());
+        .formatted(patience.who(), quote(envelope.topic()), mailbox, mailbox.queueLimit());
   }
 
   String who() {

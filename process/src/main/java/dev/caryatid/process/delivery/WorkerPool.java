@@ -5,16 +5,13 @@ import static dev.caryatid.process.topic.Topics.quote;
 import dev.caryatid.process.scheduling.Carriers;
 import dev.caryatid.process.spi.Request;
 import dev.caryatid.process.spi.Responder;
-import dev.caryatid.process.supervision.Failures;
 import dev.caryatid.process.supervision.Supervisor;
 import dev.caryatid.process.watch.Snapshot;
 import dev.caryatid.sdk.BusException;
-import dev.caryatid.sdk.HandlerFailedException;
 import dev.caryatid.sdk.MessageBus.Handler;
-import dev.caryatid.sdk.MessageFormatException;
 import dev.caryatid.sdk.NoHandlerException;
 import dev.caryatid.sdk.OverloadedException;
-import dev.caryatid.sdk.RequestTimeoutException;
+import java.lang.reflect.Type;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
@@ -49,8 +46,7 @@ public final class WorkerPool<T> extends Receiver implements Responder {
    */
   public record Limits(int workers, int maxInFlight, int queueSize) {}
 
-  private final Class<T> type;
-  private final Handler<? super T> handler;
+  private final HandlerCall<T> call;
   private final Limits limits;
   private final String threadName;
   private final Object lock = new Object();
@@ -71,17 +67,30 @@ public final class WorkerPool<T> extends Receiver implements Responder {
       String module,
       String pattern,
       Limits limits,
-      Class<T> type,
+      @Nullable Backoff backoff,
+      Type type,
       Handler<? super T> handler) {
     super(deliveries, module, pattern);
     this.limits = limits;
-    this.type = type;
-    this.handler = handler;
+    this.call = new HandlerCall<>(this, type, handler, backoff);
     this.threadName = module + " handler";
   }
 
   @Override
   public void accept(Request request) {
+    if (!acceptIfOpen(request)) {
+      passOn(request, standIn.get());
+    }
+  }
+
+  @Override
+  public void acceptExclusively(Request request) {
+    if (!acceptIfOpen(request)) {
+      passOn(request, null);
+    }
+  }
+
+  private boolean acceptIfOpen(Request request) {
     Worker called = null;
     boolean open;
     boolean admitted;
@@ -96,15 +105,14 @@ public final class WorkerPool<T> extends Receiver implements Responder {
     }
     if (called != null) {
       wake(called);
-    } else if (!open) {
-      passOn(request);
-    } else if (!admitted) {
+    } else if (open && !admitted) {
       countDropped();
       request.fail(
           new OverloadedException(
               "%s is running %d requests and has %d waiting"
                   .formatted(this, limits.maxInFlight, limits.queueSize)));
     }
+    return open;
   }
 
   /** Returns a worker to wake, if a request could run and none is on its way. Needs the lock. */
@@ -122,8 +130,7 @@ public final class WorkerPool<T> extends Receiver implements Responder {
     this.standIn = replica;
   }
 
-  private void passOn(Request request) {
-    WorkerPool<?> replica = standIn.get();
+  private static void passOn(Request request, @Nullable WorkerPool<?> replica) {
     if (replica != null) {
       replica.accept(request);
     } else {
@@ -198,7 +205,7 @@ public final class WorkerPool<T> extends Receiver implements Responder {
     }
     if (request != null) {
       int turn = Carriers.turn();
-      answer(request);
+      call.answer(request);
       Carriers.takeTurnsIfExhausted(turn);
     }
     while (!worker.awake) {
@@ -235,43 +242,6 @@ public final class WorkerPool<T> extends Receiver implements Responder {
       Thread.interrupted();
       LockSupport.parkNanos(this, pause);
     }
-  }
-
-  private void answer(Request request) {
-    if (request.remainingNanos() <= 0) {
-      request.fail(
-          new RequestTimeoutException(
-              "the request on %s timed out waiting for %s"
-                  .formatted(quote(request.topic()), this)));
-      return;
-    }
-    try {
-      Object reply =
-          deliveries.instruments.areOn()
-              ? deliveries.instruments.handle(this, request, () -> call(request))
-              : call(request);
-      Thread.interrupted();
-      request.reply(reply);
-    } catch (Throwable failure) {
-      Thread.interrupted();
-      String error = reportFailure(request.topic(), failure);
-      request.fail(
-          new HandlerFailedException(
-              "%s failed on %s: %s".formatted(this, quote(request.topic()), error),
-              Failures.printable(failure)));
-    }
-  }
-
-  private Object call(Request request) throws Exception {
-    T message = deliveries.read(request.body(), type);
-    if (message == null) {
-      throw new MessageFormatException("the request is not the variant " + type.getSimpleName());
-    }
-    Object reply = handler.onRequest(request.topic(), message);
-    if (reply == null) {
-      throw new BusException("it returned null instead of a reply");
-    }
-    return reply;
   }
 
   @Override
@@ -350,6 +320,7 @@ public final class WorkerPool<T> extends Receiver implements Responder {
         load(),
         limits.maxInFlight + limits.queueSize,
         failed(),
+        rejected(),
         dropped());
   }
 

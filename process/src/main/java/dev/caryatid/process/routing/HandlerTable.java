@@ -2,6 +2,7 @@ package dev.caryatid.process.routing;
 
 import dev.caryatid.process.delivery.WorkerPool;
 import dev.caryatid.process.spi.Bus.Registration;
+import dev.caryatid.process.spi.Responder;
 import dev.caryatid.process.topic.MemberSet;
 import dev.caryatid.process.topic.TopicCache;
 import dev.caryatid.process.topic.TopicTrie;
@@ -68,5 +69,14 @@ final class HandlerTable {
     }
     WorkerPool<?> open = replicas.leastBusy();
     return open != null ? open : replicas.pools.snapshot().stream().findFirst().orElse(null);
+  }
+
+  /** Returns the open replicas of the most specific pattern. */
+  List<Responder> findAll(String topic) {
+    return best.get(topic).stream()
+        .flatMap(replicas -> replicas.pools.snapshot().stream())
+        .filter(pool -> !pool.isClosed())
+        .map(Responder.class::cast)
+        .toList();
   }
 }

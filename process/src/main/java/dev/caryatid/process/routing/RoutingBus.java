@@ -101,13 +101,11 @@ public final class RoutingBus {
   private void publishRemotely(Route route, Envelope envelope, Patience patience) {
     // Encoded first, so that a message that cannot cross the wire reaches nobody.
     String copyId = route.links().size() > 1 ? newCopyId() : null;
-    Envelope encoded =
-        new Envelope(envelope.topic(), encode(envelope.body()))
-            .withCopyId(copyId)
-            .withTrace(envelope.trace());
+    Envelope encoded = envelope.withBody(encode(envelope.body())).withCopyId(copyId);
     BusException failure = null;
     for (Link link : route.links()) {
       try {
+        link.warnIfDropping(envelope.headers());
         link.bus().publish(link.isRemote() ? encoded : envelope.withCopyId(copyId), patience);
       } catch (BusException e) {
         failure = failure == null ? e : failure;
@@ -191,13 +189,20 @@ public final class RoutingBus {
 
   /** Returns who answers a request that came on a bus, unless its topic is not routed there. */
   public @Nullable Responder handlerFor(String topic, Link link) {
-    if (link.isRemote()) {
-      Route route = routes.ofArrival(topic);
-      if (route == null || !route.remotes().contains(link)) {
-        return null;
-      }
+    return isRoutedTo(link, topic) ? handlers.find(topic) : null;
+  }
+
+  /** Does the same for a gather, which every replica answers. */
+  public List<Responder> replicasFor(String topic, Link link) {
+    return isRoutedTo(link, topic) ? handlers.findAll(topic) : List.of();
+  }
+
+  private boolean isRoutedTo(Link link, String topic) {
+    if (!link.isRemote()) {
+      return true;
     }
-    return handlers.find(topic);
+    Route route = routes.ofArrival(topic);
+    return route != null && route.remotes().contains(link);
   }
 
   /** Flushes every bus within one timeout. */

@@ -1,5 +1,6 @@
 package dev.caryatid.process.spi;
 
+import dev.caryatid.sdk.BusException;
 import java.time.Duration;
 
 /**
@@ -36,6 +37,22 @@ public interface Bus extends AutoCloseable {
 
   /** Sends a request. Never blocks. */
   void request(OutgoingRequest request);
+
+  /**
+   * Sends a request to every replica of the most specific pattern that matches its topic, in this
+   * process too. Never blocks.
+   */
+  default void gather(Gathering gathering) {
+    throw new BusException("this kind of bus cannot gather");
+  }
+
+  /**
+   * Returns whether it carries the {@link Headers} of events and requests. If not, the process
+   * warns when it is given some.
+   */
+  default boolean carriesHeaders() {
+    return false;
+  }
 
   /** Waits until the bus has taken charge of everything published so far. */
   void flush(Duration timeout);

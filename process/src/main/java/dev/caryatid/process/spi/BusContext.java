@@ -1,6 +1,7 @@
 package dev.caryatid.process.spi;
 
 import dev.caryatid.sdk.Config;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** What a process gives one of its buses. Safe to keep and to use from any thread. */
@@ -32,6 +33,12 @@ public interface BusContext {
    * topic is not routed to this bus.
    */
   @Nullable Responder handlerFor(String topic);
+
+  /** Returns every replica in this process of the handler that {@link #handlerFor} would choose. */
+  default List<Responder> replicasFor(String topic) {
+    Responder handler = handlerFor(topic);
+    return handler == null ? List.of() : List.of(handler);
+  }
 
   /**
    * Returns whether the process has begun to stop. Its tasks are then interrupted, but a publish

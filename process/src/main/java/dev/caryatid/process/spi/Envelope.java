@@ -11,9 +11,10 @@ public final class Envelope {
       @Nullable String subject,
       @Nullable String copyId,
       @Nullable Receipt receipt,
-      @Nullable TraceContext trace) {}
+      @Nullable TraceContext trace,
+      Headers headers) {}
 
-  private static final Extras NONE = new Extras(null, null, null, null);
+  private static final Extras NONE = new Extras(null, null, null, null, Headers.NONE);
 
   private final String topic;
   private final Object body;
@@ -48,7 +49,9 @@ public final class Envelope {
   /** Returns this as a request or response about {@code subject}. */
   public Envelope withSubject(String subject) {
     return new Envelope(
-        topic, body, new Extras(subject, extras.copyId, extras.receipt, extras.trace));
+        topic,
+        body,
+        new Extras(subject, extras.copyId, extras.receipt, extras.trace, extras.headers));
   }
 
   /**
@@ -62,7 +65,9 @@ public final class Envelope {
   /** Returns this with a {@link #copyId}. */
   public Envelope withCopyId(@Nullable String copyId) {
     return new Envelope(
-        topic, body, new Extras(extras.subject, copyId, extras.receipt, extras.trace));
+        topic,
+        body,
+        new Extras(extras.subject, copyId, extras.receipt, extras.trace, extras.headers));
   }
 
   /** Returns who must be told what became of this delivery. */
@@ -73,7 +78,9 @@ public final class Envelope {
   /** Returns this with a receipt, for delivery to one sink. */
   public Envelope withReceipt(Receipt receipt) {
     return new Envelope(
-        topic, body, new Extras(extras.subject, extras.copyId, receipt, extras.trace));
+        topic,
+        body,
+        new Extras(extras.subject, extras.copyId, receipt, extras.trace, extras.headers));
   }
 
   /** Returns the trace that the message is part of, which a bus carries unchanged. */
@@ -86,7 +93,29 @@ public final class Envelope {
     return trace == null
         ? this
         : new Envelope(
-            topic, body, new Extras(extras.subject, extras.copyId, extras.receipt, trace));
+            topic,
+            body,
+            new Extras(extras.subject, extras.copyId, extras.receipt, trace, extras.headers));
+  }
+
+  /** Returns the message's headers, which a bus carries unchanged. */
+  public Headers headers() {
+    return extras.headers;
+  }
+
+  /** Returns this with headers. */
+  public Envelope withHeaders(Headers headers) {
+    return headers.equals(extras.headers)
+        ? this
+        : new Envelope(
+            topic,
+            body,
+            new Extras(extras.subject, extras.copyId, extras.receipt, extras.trace, headers));
+  }
+
+  /** Returns this with another form of the same message. */
+  public Envelope withBody(Object body) {
+    return new Envelope(topic, body, extras);
   }
 
   /** Tells the receipt, if there is one, that the delivery is done with. */

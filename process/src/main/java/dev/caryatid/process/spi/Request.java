@@ -21,11 +21,19 @@ public interface Request {
    */
   void reply(Object body);
 
-  /** Answers with a failure. */
+  /**
+   * Answers with a failure. A bus carries its class and message, a {@code RejectedException}'s
+   * code, and a {@code HandlerFailedException}'s cause type.
+   */
   void fail(BusException failure);
 
   /** Returns the trace that the request is part of, which a bus carries unchanged. */
   default @Nullable TraceContext trace() {
     return null;
+  }
+
+  /** Returns the request's headers, which a bus carries unchanged. */
+  default Headers headers() {
+    return Headers.NONE;
   }
 }

@@ -10,4 +10,13 @@ public interface Responder {
    * and with a failure if it cannot be run.
    */
   void accept(Request request);
+
+  /**
+   * Takes a request that is for this replica alone, as a gather's is. If the replica has closed,
+   * the request fails with {@code NoHandlerException}, where {@link #accept} would pass it to
+   * another.
+   */
+  default void acceptExclusively(Request request) {
+    accept(request);
+  }
 }

@@ -41,6 +41,7 @@ public record Snapshot(
       int queued,
       int capacity,
       long failed,
+      long rejected,
       long dropped) {}
 
   /**

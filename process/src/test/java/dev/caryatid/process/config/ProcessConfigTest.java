@@ -26,7 +26,14 @@ class ProcessConfigTest {
     assertThat(config.buses())
         .containsExactly(
             new BusEntry(
-                "internal", "in-memory", bus.config(), 4, 1024, 1024, Duration.ofSeconds(5)));
+                "internal",
+                "in-memory",
+                bus.config(),
+                4,
+                1024,
+                1024,
+                Duration.ofSeconds(5),
+                false));
     assertThat(config.routes()).containsExactly(new RouteEntry("#", List.of("internal")));
     assertThat(config.dialect()).isEqualTo(Dialect.V0_1);
     assertThat(config.shutdownTimeout()).hasSeconds(10);

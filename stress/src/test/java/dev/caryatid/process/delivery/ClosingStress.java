@@ -119,6 +119,37 @@ public final class ClosingStress {
   @JCStressTest
   @JCStressMeta(Fate.class)
   @State
+  public static class AConcurrentSubscriberCloses {
+    private final Fate fate = new Fate();
+    private final Mailbox receiver =
+        new ConcurrentSubscriber<>(
+            DELIVERIES,
+            "m",
+            "t",
+            16,
+            BusOptions.defaults().concurrency(2),
+            String.class,
+            (topic, message) -> {});
+
+    @Actor
+    public void sender() {
+      receiver.offer(fate.envelope());
+    }
+
+    @Actor
+    public void closer() {
+      receiver.close();
+    }
+
+    @Arbiter
+    public void report(II_Result result) {
+      fate.report(result);
+    }
+  }
+
+  @JCStressTest
+  @JCStressMeta(Fate.class)
+  @State
   public static class AnInboxCloses {
     private final Fate fate = new Fate();
     private final Mailbox receiver =
@@ -151,6 +182,7 @@ public final class ClosingStress {
             "m",
             "t",
             new WorkerPool.Limits(1, 1, 1),
+            null,
             String.class,
             (topic, message) -> message);
 
@@ -175,7 +207,7 @@ public final class ClosingStress {
   @Outcome(expect = FORBIDDEN, desc = "Lost, or delivered twice")
   @State
   public static class AGroupMemberCloses {
-    private static final InMemoryBus BUS = new InMemoryBus(null);
+    private static final InMemoryBus BUS = new InMemoryBus(null, false);
     private static final BusOptions GROUP = BusOptions.defaults().group("g");
     private static final AtomicLong TOPICS = new AtomicLong();
 
