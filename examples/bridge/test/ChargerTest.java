@@ -5,7 +5,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
 class ChargerTest {
-  @RegisterExtension final TestProcess process = TestProcess.of("[module.charger]", Charger.class);
+  @RegisterExtension final TestProcess process = TestProcess.of("[module.charger]", Charger.class).serialize();
 
   @Test
   void givesTwoPercentAMinute() {

@@ -6,7 +6,7 @@ import org.junit.jupiter.api.extension.RegisterExtension;
 class VisitorTest {
   @RegisterExtension
   final TestProcess process =
-      TestProcess.of("[module.visitor]\nnames = ['Ada', 'Grace']", Visitor.class);
+      TestProcess.of("[module.visitor]\nnames = ['Ada', 'Grace']", Visitor.class).serialize();
 
   @Test
   void asksOnceForEachName() {

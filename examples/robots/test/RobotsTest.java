@@ -18,7 +18,7 @@ class RobotsTest {
 
   private TestProcess robot(String table, Class<? extends CaryatidModule> module) {
     return TestProcess.of(
-        "[mesh]\nbootstrap = '%s'\n%s".formatted(other.addresses().getFirst(), table), module);
+        "[mesh]\nbootstrap = '%s'\n%s".formatted(other.addresses().getFirst(), table), module).serialize();
   }
 
   @Test

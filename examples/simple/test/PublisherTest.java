@@ -9,7 +9,7 @@ import tools.jackson.databind.JsonNode;
 class PublisherTest {
   @RegisterExtension
   final TestProcess process =
-      TestProcess.of("[module.publisher]\ntopic = 'sample.test'\ncount = 2", Publisher.class);
+      TestProcess.of("[module.publisher]\ntopic = 'sample.test'\ncount = 2", Publisher.class).serialize();
 
   @Test
   void publishesAsManyAsItsConfigSays() {

@@ -9,6 +9,7 @@ import dev.caryatid.process.ProcessException;
 import dev.caryatid.sdk.BusException;
 import dev.caryatid.sdk.ConfigException;
 import dev.caryatid.sdk.InvalidTopicException;
+import dev.caryatid.sdk.RejectedException;
 import java.util.Arrays;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -43,6 +44,7 @@ final class FailureReport {
         return ExitCode.USAGE;
       }
       case ProcessException e -> printWithUserFrames(e);
+      case RejectedException e -> print("rejected as " + e.code() + ": " + e.getMessage());
       case BusException e -> print(e.getMessage());
       case PeerException e ->
           print(

@@ -98,7 +98,7 @@ class DocsTest {
             .filter(
                 entry ->
                     entry.matches(
-                        ".*(/(sdk|process)/target/(classes|caryatid).*|jackson.*|slf4j-api.*|jspecify.*|jctools.*|tomlj.*|snakeyaml.*|antlr.*|checker-qual.*)"))
+                        ".*(/(sdk|process)/target/(classes|caryatid).*|jackson.*|slf4j-api.*|jspecify.*|cron-utils.*|jctools.*|tomlj.*|snakeyaml.*|antlr.*|checker-qual.*)"))
             .collect(Collectors.joining(File.pathSeparator));
     var errors = new ByteArrayOutputStream();
     int exit =

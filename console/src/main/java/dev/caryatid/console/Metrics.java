@@ -48,6 +48,9 @@ final class Metrics {
       add(new Series("received", "Messages and requests taken", true, tags), receiver.received());
       add(new Series("failed", "Failed deliveries", true, tags), receiver.failed());
       add(
+          new Series("rejected", "Messages and requests rejected", true, tags),
+          receiver.rejected());
+      add(
           new Series("dropped", "Messages dropped and requests refused", true, tags),
           receiver.dropped());
       add(

@@ -6,6 +6,7 @@ import dev.caryatid.sdk.InvalidTopicException;
 import dev.caryatid.sdk.MessageFormatException;
 import dev.caryatid.sdk.NoHandlerException;
 import dev.caryatid.sdk.OverloadedException;
+import dev.caryatid.sdk.RejectedException;
 import dev.caryatid.sdk.RequestTimeoutException;
 import dev.caryatid.sdk.rest.RestResponse;
 import io.netty.handler.codec.DateFormatter;
@@ -20,7 +21,10 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 
-/** The server's own responses, and how any response becomes HTTP. None shows a client's text. */
+/**
+ * The server's own responses, and how any response becomes HTTP. Only a rejection shows a handler's
+ * text.
+ */
 final class Responses {
   static final RestResponse NO_CONTENT = RestResponse.empty(204);
   static final RestResponse FOREIGN_ORIGIN = error(403, "This origin may not call this server");
@@ -71,10 +75,25 @@ final class Responses {
       case InvalidTopicException e -> LONG_URL;
       case RequestTimeoutException e -> TIMED_OUT;
       case OverloadedException e -> BUSY;
+      case RejectedException e ->
+          RestResponse.text(statusOf(e.code()), e.getMessage() + "\n")
+              .withHeader("X-Content-Type-Options", "nosniff");
       case HandlerFailedException e -> FAILED;
       case MessageFormatException e -> FAILED;
       case BusException e -> UNREACHABLE;
       default -> FAILED;
+    };
+  }
+
+  private static int statusOf(String rejectionCode) {
+    return switch (rejectionCode) {
+      case "invalid" -> 400;
+      case "unauthenticated" -> 401;
+      case "forbidden" -> 403;
+      case "not-found" -> 404;
+      case "conflict" -> 409;
+      case "rate-limited" -> 429;
+      default -> 422;
     };
   }
 

@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.caryatid.sdk.RejectedException;
 import dev.caryatid.sdk.rest.RestRequest;
 import dev.caryatid.sdk.rest.RestResponse;
 import dev.caryatid.sdk.rest.RestRoutes;
@@ -250,6 +251,27 @@ class RequestsTest {
     }
     assertThat(server.log())
         .anyMatch(line -> line.matches("500 for rest.get.throws.*inner detail.*"));
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "invalid, 400",
+    "unauthenticated, 401",
+    "forbidden, 403",
+    "not-found, 404",
+    "conflict, 409",
+    "rate-limited, 429",
+    "sold-out, 422"
+  })
+  void aRejectionIsTheStatusOfItsCode(String code, int status) throws IOException {
+    server.route(
+        "GET /rejects/" + code,
+        request -> {
+          throw new RejectedException(code, "not today");
+        });
+    Client.Reply reply = server.ask("GET /rejects/" + code);
+    assertThat(reply.code()).isEqualTo(status);
+    assertThat(reply.text()).isEqualTo("not today\n");
   }
 
   @Test

@@ -69,7 +69,12 @@ public final class LogSetup extends ContextAwareBase implements Configurator {
     protected void append(ILoggingEvent event) {
       String time = TIME.format(Instant.ofEpochMilli(event.getTimeStamp()));
       String level = (event.getLevel() + " ").substring(0, 5);
-      String text = LogText.escape(event.getLoggerName() + ": " + event.getFormattedMessage());
+      String text =
+          LogText.escape(
+              event.getLoggerName()
+                  + LogText.context(event.getMDCPropertyMap())
+                  + ": "
+                  + event.getFormattedMessage());
       String trace = "";
       if (event.getThrowableProxy() instanceof ThrowableProxy proxy) {
         trace = LogText.trace(proxy.getThrowable());

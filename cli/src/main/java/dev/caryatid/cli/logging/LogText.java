@@ -3,6 +3,9 @@ package dev.caryatid.cli.logging;
 import java.util.ArrayList;
 import java.util.HexFormat;
 import java.util.List;
+import java.util.Map;
+import java.util.StringJoiner;
+import java.util.TreeMap;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
@@ -13,6 +16,8 @@ import org.jspecify.annotations.Nullable;
 public final class LogText {
   private static final int MAX_CAUSES = 16;
   private static final int MAX_FRAMES = 64;
+
+  private static final int MAX_CONTEXT_VALUE = 40;
 
   private LogText() {}
 
@@ -101,5 +106,26 @@ public final class LogText {
                 frame.getFileName(),
                 frame.getLineNumber())
             .toString());
+  }
+
+  /**
+   * Returns the MDC as " [name=value ...]", or nothing. Values are cut a little after a UUID's
+   * length.
+   */
+  static String context(Map<String, String> mdc) {
+    if (mdc.isEmpty()) {
+      return "";
+    }
+    var text = new StringJoiner(" ", " [", "]");
+    new TreeMap<>(mdc)
+        .forEach((name, value) -> text.add(name + "=" + contextValue(String.valueOf(value))));
+    return text.toString();
+  }
+
+  /** Quoted unless it is plain, so that a value cannot pass for another entry of the context. */
+  private static String contextValue(String value) {
+    String cut =
+        value.length() <= MAX_CONTEXT_VALUE ? value : value.substring(0, MAX_CONTEXT_VALUE) + "...";
+    return cut.matches("[\\w.:/@+-]+") ? cut : '"' + cut.replace('"', '\'') + '"';
   }
 }

@@ -11,7 +11,8 @@ import org.junit.jupiter.api.extension.RegisterExtension;
 
 class GreeterTest {
   @RegisterExtension
-  final TestProcess process = TestProcess.of("[module.greeter]\ngreeting = 'Hi'", Greeter.class);
+  final TestProcess process =
+      TestProcess.of("[module.greeter]\ngreeting = 'Hi'", Greeter.class).serialize();
 
   private RestResponse get(String path) {
     RestRequest request = RestRequest.of("GET", path);

@@ -2,6 +2,7 @@ package dev.caryatid.cli.logging;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.util.Map;
 import org.junit.jupiter.api.Test;
 
 class LogTextTest {
@@ -43,5 +44,13 @@ class LogTextTest {
         };
     assertThat(LogText.trace(new Exception("outer", unreadable)))
         .contains("outer", "caused by " + unreadable.getClass().getName());
+  }
+
+  @Test
+  void theContextIsSortedCutAndQuoted() {
+    assertThat(LogText.context(Map.of())).isEmpty();
+    assertThat(
+            LogText.context(Map.of("tenant", "acme", "note", "a\" b=c]", "token", "x".repeat(99))))
+        .isEqualTo(" [note=\"a' b=c]\" tenant=acme token=" + "x".repeat(40) + "...]");
   }
 }

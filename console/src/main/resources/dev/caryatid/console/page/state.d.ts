@@ -18,6 +18,7 @@ export interface Receiver {
   queued: number;
   capacity: number;
   failed: number;
+  rejected: number;
   dropped: number;
   rate: number;
 }

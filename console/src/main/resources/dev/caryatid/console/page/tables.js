@@ -60,6 +60,7 @@ export function showTables({ process, latencies, cpu }, filter) {
       Queued: (row) => row.queued,
       Of: (row) => row.capacity,
       Failed: (row) => row.failed,
+      Rejected: (row) => row.rejected,
       Dropped: (row) => row.dropped,
     },
     (row) => trouble(row) > 0,
