@@ -85,6 +85,7 @@ final class Connector {
     try {
       Channel channel = consumer.newChannel();
       channel.exchangeDeclare(settings.exchange(), BuiltinExchangeType.TOPIC, settings.durable());
+      channel.exchangeDeclare(queues.gatherExchange, BuiltinExchangeType.TOPIC);
       queues.declareDeadLetters(channel);
       channel.close();
       return new Session(node, consumer, line(node, "publisher", timeoutMillis));

@@ -59,6 +59,9 @@ abstract class Feed {
   /** Stops new work for the bus's feeds that share one queue, of which this is one. */
   abstract void stopReceiving(Collection<Feed> sharing);
 
+  /** Called each time the feed has a new channel. */
+  void opened() {}
+
   /** Returns whether messages of an earlier channel are still in the way. */
   boolean isBackedUp() {
     return false;
@@ -87,6 +90,7 @@ abstract class Feed {
       channel.abort();
       throw failure;
     }
+    opened();
   }
 
   /** Starts to consume if {@link #isBackedUp} put that off. */

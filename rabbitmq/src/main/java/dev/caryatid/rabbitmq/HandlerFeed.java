@@ -2,23 +2,17 @@ package dev.caryatid.rabbitmq;
 
 import static dev.caryatid.process.topic.Topics.quote;
 
-import com.rabbitmq.client.AMQP.BasicProperties;
 import com.rabbitmq.client.Channel;
 import dev.caryatid.process.spi.BusContext;
 import dev.caryatid.process.spi.Dialect;
-import dev.caryatid.process.spi.Request;
 import dev.caryatid.process.spi.Responder;
-import dev.caryatid.process.spi.TraceContext;
 import dev.caryatid.sdk.BusException;
 import dev.caryatid.sdk.MessageFormatException;
 import dev.caryatid.sdk.NoHandlerException;
-import dev.caryatid.sdk.OverloadedException;
 import dev.caryatid.sdk.RequestTimeoutException;
 import java.io.IOException;
 import java.util.Collection;
-import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
-import org.jspecify.annotations.Nullable;
 
 /**
  * Feeds a handler from the queue that all replicas of its pattern share. The bindings also catch
@@ -26,18 +20,27 @@ import org.jspecify.annotations.Nullable;
  * queue; all those are dropped.
  */
 final class HandlerFeed extends Feed {
-  private final Sender sender;
-  private final String pattern;
+  final String pattern;
 
-  HandlerFeed(BusContext context, Queues queues, Keeper keeper, Sender sender, String pattern) {
+  private final Sender sender;
+  private final GatherFeed gathers;
+
+  HandlerFeed(
+      BusContext context,
+      Queues queues,
+      Keeper keeper,
+      Sender sender,
+      GatherFeed gathers,
+      String pattern) {
     super(context, queues, keeper);
     this.sender = sender;
+    this.gathers = gathers;
     this.pattern = pattern;
   }
 
   @Override
   String declare(Session session, Channel channel) throws IOException {
-    String name = queues.shared("handler", pattern);
+    String name = queues.ofHandlers(pattern);
     queues.declareShared(channel, name);
     for (Dialect dialect : Dialect.values()) {
       String key = dialect.requestTopic(Queues.bindingKey(pattern), "*");
@@ -47,6 +50,17 @@ final class HandlerFeed extends Feed {
       }
     }
     return name;
+  }
+
+  @Override
+  void opened() {
+    gathers.add(this);
+  }
+
+  @Override
+  void close() {
+    super.close();
+    gathers.remove(this);
   }
 
   @Override
@@ -76,36 +90,12 @@ final class HandlerFeed extends Feed {
     return "the handler of " + quote(pattern);
   }
 
-  private final class Incoming implements Request {
+  private final class Incoming extends IncomingRequest {
     private final Wire.Suffixed parts;
-    private final Arrival arrival;
-    private final long deadline;
-    private final AtomicBoolean answered = new AtomicBoolean();
 
     Incoming(Wire.Suffixed parts, Arrival arrival) {
+      super(sender, parts.topic(), arrival);
       this.parts = parts;
-      this.arrival = arrival;
-      this.deadline = System.nanoTime() + Wire.timeToLiveNanos(arrival.properties());
-    }
-
-    @Override
-    public String topic() {
-      return parts.topic();
-    }
-
-    @Override
-    public @Nullable TraceContext trace() {
-      return Wire.trace(arrival.properties());
-    }
-
-    @Override
-    public Object body() {
-      return arrival.body();
-    }
-
-    @Override
-    public long remainingNanos() {
-      return deadline - System.nanoTime();
     }
 
     @Override
@@ -114,11 +104,7 @@ final class HandlerFeed extends Feed {
       if (!Queues.fitsKey(key)) {
         throw new MessageFormatException("the topic leaves no room for the response's suffix");
       }
-      var answer =
-          new Answer(queues.exchange, key, Wire.response(parts.dialect()), sender.encode(body));
-      if (!answered.get() && !sender.post(answer)) {
-        throw new OverloadedException("too many replies wait to be sent: " + sender.obstacle());
-      }
+      sendReply(queues.exchange, key, Wire.response(parts.dialect()), body);
       settle(Acks.Ticket::acknowledge);
     }
 
@@ -131,11 +117,10 @@ final class HandlerFeed extends Feed {
         return;
       }
       String replyTo = arrival.properties().getReplyTo();
-      if (!answered.get()
-          && !(failure instanceof RequestTimeoutException)
+      if (!(failure instanceof RequestTimeoutException)
           && replyTo != null
           && queues.isReplyQueue(replyTo)) {
-        sender.post(new Answer("", replyTo, Wire.failure(parts.id(), failure), new byte[0]));
+        sendFailure(replyTo, Wire.failure(parts.id(), failure));
       }
       settle(Acks.Ticket::acknowledge);
     }
@@ -143,35 +128,6 @@ final class HandlerFeed extends Feed {
     private void settle(Consumer<Acks.Ticket> how) {
       if (!answered.getAndSet(true)) {
         how.accept(arrival.ticket());
-      }
-    }
-
-    private final class Answer implements Letter {
-      private final String exchange;
-      private final String key;
-      private final BasicProperties properties;
-      private final byte[] body;
-
-      Answer(String exchange, String key, BasicProperties properties, byte[] body) {
-        this.exchange = exchange;
-        this.key = key;
-        this.properties = properties;
-        this.body = body;
-      }
-
-      @Override
-      public int size() {
-        return body.length;
-      }
-
-      @Override
-      public boolean isExpired() {
-        return remainingNanos() <= 0;
-      }
-
-      @Override
-      public void send(Channel channel) throws IOException {
-        channel.basicPublish(exchange, key, properties, body);
       }
     }
   }

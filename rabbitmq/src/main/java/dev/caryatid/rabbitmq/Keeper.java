@@ -164,10 +164,13 @@ final class Keeper {
     return Duration.ofMillis(ThreadLocalRandom.current().nextLong(most / 2, most + 1));
   }
 
-  /** Opens a feed and keeps it open. Without a connection, waits up to the connect timeout. */
+  /**
+   * Opens a feed, unless it is kept already, and keeps it open. Without a connection, waits up to
+   * the connect timeout.
+   */
   void add(Feed feed) {
     long deadline = System.nanoTime() + connectTimeout.toNanos();
-    while (!call(current -> current != null && open(feed, current))) {
+    while (!call(current -> feeds.contains(feed) || (current != null && open(feed, current)))) {
       if (deadline - System.nanoTime() <= 0) {
         throw new BusException(
             "bus %s had no broker within %s: %s".formatted(busId, timeoutText(), lastFault));

@@ -5,7 +5,7 @@ import java.io.IOException;
 
 /** A request or an answer to be sent. It needs no confirm, as its caller has a timeout. */
 interface Letter {
-  /** Returns the size of its body. */
+  /** Returns the size of its body and headers. */
   int size();
 
   /** Returns whether its caller has stopped waiting. */

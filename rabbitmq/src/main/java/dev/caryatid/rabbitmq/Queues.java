@@ -28,6 +28,10 @@ final class Queues {
   private static final int DELIVERY_LIMIT = 20;
 
   final String exchange;
+
+  /** Named like the queues, as permissions go by name alone and so cover it too. */
+  final String gatherExchange;
+
   final boolean durable;
 
   private final String prefix;
@@ -36,6 +40,7 @@ final class Queues {
     exchange = settings.exchange();
     durable = settings.durable();
     prefix = "caryatid:" + exchange + ":";
+    gatherExchange = prefix + "gather";
   }
 
   /** Returns a name that nobody else has. */
@@ -53,6 +58,11 @@ final class Queues {
     return name(kind, String.join(":", parts), hash);
   }
 
+  /** Returns the name of the queue that a pattern's replicas share. */
+  String ofHandlers(String pattern) {
+    return shared("handler", pattern);
+  }
+
   private String name(String kind, String label, UUID id) {
     String plain = label.replaceAll("[^\\w.*#:-]", "_");
     return prefix + kind + ":" + plain.substring(0, Math.min(plain.length(), MAX_LABEL)) + ":" + id;
@@ -65,6 +75,11 @@ final class Queues {
   /** Declares a queue that goes with its connection. */
   void declareExclusive(Channel channel, String name) throws IOException {
     channel.queueDeclare(name, false, true, false, null);
+  }
+
+  /** Declares a queue that goes with its connection or its consumer. */
+  void declareForOneConsumer(Channel channel, String name) throws IOException {
+    channel.queueDeclare(name, false, true, true, null);
   }
 
   /** Declares a queue that goes with its last consumer. */

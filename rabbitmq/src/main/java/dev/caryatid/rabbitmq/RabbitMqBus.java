@@ -2,9 +2,11 @@ package dev.caryatid.rabbitmq;
 
 import static java.util.stream.Collectors.groupingBy;
 
+import com.rabbitmq.client.AMQP.BasicProperties;
 import dev.caryatid.process.spi.Bus;
 import dev.caryatid.process.spi.BusContext;
 import dev.caryatid.process.spi.Envelope;
+import dev.caryatid.process.spi.Gathering;
 import dev.caryatid.process.spi.OutgoingRequest;
 import dev.caryatid.process.spi.Patience;
 import dev.caryatid.process.spi.Reporter;
@@ -18,8 +20,8 @@ import org.slf4j.LoggerFactory;
 
 /**
  * A bus over one topic exchange. Events leave through the {@link Window} and the {@link Sender},
- * requests through the {@link Requester}, and both arrive through {@link Feed}s. The {@link Keeper}
- * sets all of them up again on each new connection.
+ * requests through the {@link Requester} and gathers through the {@link Gatherer}. All arrive
+ * through {@link Feed}s. The {@link Keeper} sets all of them up again on each new connection.
  */
 final class RabbitMqBus implements Bus, Reporter {
   static final Logger log = Faults.neverThrowing(LoggerFactory.getLogger("caryatid.rabbitmq"));
@@ -33,6 +35,7 @@ final class RabbitMqBus implements Bus, Reporter {
   private final Keeper keeper;
   private final Sender sender;
   private final Requester requester;
+  private final GatherFeed gathers;
 
   private RabbitMqBus(BusContext context, Settings settings) {
     this.context = context;
@@ -42,6 +45,7 @@ final class RabbitMqBus implements Bus, Reporter {
     keeper = new Keeper(context.id(), connector, settings.connectTimeout());
     sender = new Sender(context, settings, keeper);
     requester = new Requester(context, queues, keeper, sender);
+    gathers = new GatherFeed(context, queues, keeper, sender);
   }
 
   static RabbitMqBus open(BusContext context, Settings settings) throws InterruptedException {
@@ -59,11 +63,14 @@ final class RabbitMqBus implements Bus, Reporter {
   @Override
   public void publish(Envelope envelope, Patience patience) {
     String topic = envelope.topic();
+    BasicProperties properties =
+        Wire.traced(Wire.event(topic, envelope.copyId(), settings.durable()), envelope.trace());
     sender.publish(
         new Window.Event(
             topic,
-            Wire.traced(Wire.event(topic, envelope.copyId(), settings.durable()), envelope.trace()),
-            sender.encode(envelope.body())),
+            AmqpHeaders.add(properties, envelope.headers()),
+            sender.encode(envelope.body()),
+            sender.sizeOf(envelope.headers())),
         patience);
   }
 
@@ -74,7 +81,8 @@ final class RabbitMqBus implements Bus, Reporter {
 
   @Override
   public Registration handle(String pattern) {
-    return keep(new HandlerFeed(context, queues, keeper, sender, pattern));
+    keeper.add(gathers);
+    return keep(new HandlerFeed(context, queues, keeper, sender, gathers, pattern));
   }
 
   private Registration keep(Feed feed) {
@@ -85,6 +93,16 @@ final class RabbitMqBus implements Bus, Reporter {
   @Override
   public void request(OutgoingRequest request) {
     requester.request(request);
+  }
+
+  @Override
+  public void gather(Gathering gathering) {
+    requester.gatherer.gather(gathering);
+  }
+
+  @Override
+  public boolean carriesHeaders() {
+    return true;
   }
 
   @Override

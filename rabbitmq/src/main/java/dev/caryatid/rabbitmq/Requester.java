@@ -9,7 +9,6 @@ import dev.caryatid.process.spi.BusContext;
 import dev.caryatid.process.spi.Dialect;
 import dev.caryatid.process.spi.OutgoingRequest;
 import dev.caryatid.sdk.BusException;
-import dev.caryatid.sdk.OverloadedException;
 import java.io.IOException;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
@@ -17,6 +16,8 @@ import org.jspecify.annotations.Nullable;
 
 /** Sends a process's requests, and matches them with responses, failures and returns by id. */
 final class Requester implements Keeper.Part {
+  final Gatherer gatherer;
+
   private final BusContext context;
   private final Queues queues;
   private final Keeper keeper;
@@ -29,17 +30,19 @@ final class Requester implements Keeper.Part {
     this.queues = queues;
     this.keeper = keeper;
     this.sender = sender;
+    this.gatherer = new Gatherer(context, queues, sender, () -> replies);
   }
 
   void request(OutgoingRequest request) {
-    if (!sender.post(new Question(request, sender.encode(request.body())))) {
-      throw new OverloadedException(
-          "too many requests wait to be sent on bus " + context.id() + ": " + sender.obstacle());
-    }
+    sender.postRequest(new Question(request, sender.encode(request.body())));
   }
 
   /** The broker returns a request that no queue took. */
   void returned(Return returned) {
+    if (GatherWire.QUESTION.equals(returned.getProperties().getType())) {
+      gatherer.returned(returned.getProperties());
+      return;
+    }
     OutgoingRequest request = find(Wire.parse(returned.getRoutingKey(), returned.getProperties()));
     if (request != null) {
       request.noHandler();
@@ -47,6 +50,11 @@ final class Requester implements Keeper.Part {
   }
 
   private void answered(String key, BasicProperties properties, byte[] body) {
+    GatherWire.Replicas replicas = GatherWire.replicas(properties);
+    if (replicas != null) {
+      gatherer.answered(replicas, properties, body);
+      return;
+    }
     if (Wire.FAILURE.equals(properties.getType())) {
       OutgoingRequest request = sent.get(String.valueOf(properties.getCorrelationId()));
       if (request != null) {
@@ -100,15 +108,17 @@ final class Requester implements Keeper.Part {
   private final class Question implements Letter {
     private final OutgoingRequest request;
     private final byte[] body;
+    private final int size;
 
     Question(OutgoingRequest request, byte[] body) {
       this.request = request;
       this.body = body;
+      this.size = body.length + sender.sizeOf(request.headers());
     }
 
     @Override
     public int size() {
-      return body.length;
+      return size;
     }
 
     @Override
@@ -128,13 +138,13 @@ final class Requester implements Keeper.Part {
       }
       queue.listenFor(request.topic());
       Dialect dialect = context.dialect();
+      BasicProperties properties =
+          Wire.request(dialect, request.copyId(), request.remainingNanos(), queue.name);
       channel.basicPublish(
           queues.exchange,
           dialect.requestTopic(request.topic(), id),
           true,
-          Wire.traced(
-              Wire.request(dialect, request.copyId(), request.remainingNanos(), queue.name),
-              request.trace()),
+          AmqpHeaders.add(Wire.traced(properties, request.trace()), request.headers()),
           body);
     }
   }

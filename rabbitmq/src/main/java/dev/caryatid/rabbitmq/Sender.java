@@ -7,8 +7,10 @@ import com.rabbitmq.client.Channel;
 import com.rabbitmq.client.ReturnCallback;
 import com.rabbitmq.client.ShutdownSignalException;
 import dev.caryatid.process.spi.BusContext;
+import dev.caryatid.process.spi.Headers;
 import dev.caryatid.process.spi.Patience;
 import dev.caryatid.sdk.MessageFormatException;
+import dev.caryatid.sdk.OverloadedException;
 import java.io.IOException;
 import java.security.SecureRandom;
 import java.time.Duration;
@@ -32,6 +34,9 @@ final class Sender implements Keeper.Part {
 
   /** How soon an idle sender lets go of expired letters, and sees a wake-up that it missed. */
   private static final Duration LOOK_AGAIN = Duration.ofSeconds(1);
+
+  /** Room in a message's header frame for its other properties, with the trace context. */
+  private static final int OTHER_PROPERTIES_BYTES = 1536;
 
   private static final Pattern TOO_LARGE = Pattern.compile("larger than .*max size (\\d{1,9})");
 
@@ -58,6 +63,7 @@ final class Sender implements Keeper.Part {
   private volatile @Nullable Outlet outlet;
   private volatile @Nullable String obstacle;
   private volatile int brokerLimit = Integer.MAX_VALUE;
+  private volatile int frameMax;
   private volatile boolean writing;
   private volatile boolean closed;
 
@@ -90,9 +96,28 @@ final class Sender implements Keeper.Part {
     return body;
   }
 
+  /** Returns the bytes that headers take, unless they would not fit the one frame they have. */
+  int sizeOf(Headers headers) {
+    int size = AmqpHeaders.size(headers);
+    if (size > 0 && frameMax > 0 && size + OTHER_PROPERTIES_BYTES > frameMax) {
+      throw new MessageFormatException(
+          "the headers are %d bytes; the broker's frame_max of %d leaves room for %d"
+              .formatted(size, frameMax, frameMax - OTHER_PROPERTIES_BYTES));
+    }
+    return size;
+  }
+
   void publish(Window.Event event, Patience patience) {
     window.add(event, patience);
     LockSupport.unpark(thread);
+  }
+
+  /** Queues a request or a gather without blocking, or throws. */
+  void postRequest(Letter request) {
+    if (!post(request)) {
+      throw new OverloadedException(
+          "too many requests wait to be sent on bus " + context.id() + ": " + obstacle());
+    }
   }
 
   /** Queues a letter without blocking, or returns false because too many are waiting. */
@@ -203,6 +228,7 @@ final class Sender implements Keeper.Part {
 
   @Override
   public void connected(Session session) throws IOException {
+    frameMax = session.publisher().connection.getFrameMax();
     session.publisher().frames().batchWritesOf(thread);
     session
         .publisher()

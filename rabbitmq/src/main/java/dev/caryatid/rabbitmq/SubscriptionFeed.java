@@ -93,7 +93,8 @@ final class SubscriptionFeed extends Feed {
     Envelope envelope =
         new Envelope(arrival.key(), arrival.body())
             .withReceipt(new Delivery(arrival.ticket()))
-            .withTrace(Wire.trace(arrival.properties()));
+            .withTrace(Wire.trace(arrival.properties()))
+            .withHeaders(AmqpHeaders.read(arrival.properties()));
     Wire.Suffixed suffixed = Wire.parse(arrival.key(), arrival.properties());
     String copyId = Wire.copyId(arrival.properties());
     envelope = suffixed == null ? envelope : envelope.withSubject(suffixed.topic());

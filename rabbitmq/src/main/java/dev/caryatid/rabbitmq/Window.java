@@ -34,14 +34,16 @@ final class Window {
     final String topic;
     private final BasicProperties properties;
     final byte[] body;
+    private final int size;
     private long serial;
     private int sends;
     private int refusals;
 
-    Event(String topic, BasicProperties properties, byte[] body) {
+    Event(String topic, BasicProperties properties, byte[] body, int headerBytes) {
       this.topic = topic;
       this.properties = properties;
       this.body = body;
+      this.size = body.length + headerBytes;
     }
 
     /** For the sending thread, each time it sends the event. */
@@ -93,7 +95,7 @@ final class Window {
         throw new BusException("bus " + context.id() + " is closed");
       }
       event.serial = ++lastSerial;
-      bytes += event.body.length;
+      bytes += event.size;
       unconfirmed.add(event);
       unsent.add(event);
     } finally {
@@ -104,7 +106,7 @@ final class Window {
   private boolean hasRoom(Event event) {
     return closed
         || unconfirmed.isEmpty()
-        || (unconfirmed.size() < limit && bytes + event.body.length <= MAX_BYTES);
+        || (unconfirmed.size() < limit && bytes + event.size <= MAX_BYTES);
   }
 
   private void awaitRoom(Event event, Patience patience) {
@@ -224,7 +226,7 @@ final class Window {
 
   private void remove(Event event) {
     unconfirmed.remove(event);
-    bytes -= event.body.length;
+    bytes -= event.size;
   }
 
   private void lose(Event event, String cause) {

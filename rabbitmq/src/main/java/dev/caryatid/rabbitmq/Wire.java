@@ -8,6 +8,7 @@ import dev.caryatid.sdk.BusException;
 import dev.caryatid.sdk.HandlerFailedException;
 import dev.caryatid.sdk.NoHandlerException;
 import dev.caryatid.sdk.OverloadedException;
+import dev.caryatid.sdk.RejectedException;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Objects;
@@ -25,6 +26,9 @@ final class Wire {
   private static final String COPY = "x-caryatid-copy";
   private static final String KIND = "x-caryatid-failure";
   private static final String ERROR = "x-caryatid-error";
+  private static final String CAUSE_TYPE = "x-caryatid-cause-type";
+  private static final String REJECTION_CODE = "x-caryatid-rejection-code";
+  private static final String REJECTION_MESSAGE = "x-caryatid-rejection-message";
   private static final String TRACE_PARENT = "traceparent";
   private static final String TRACE_STATE = "tracestate";
   private static final int PERSISTENT = 2;
@@ -100,13 +104,17 @@ final class Wire {
 
   static BasicProperties request(
       Dialect dialect, @Nullable String copyId, long remainingNanos, String replyQueue) {
-    long millis = Math.clamp(TimeUnit.NANOSECONDS.toMillis(remainingNanos), 1, MAX_TTL_MILLIS);
     return new BasicProperties.Builder()
         .type((dialect == Dialect.V0_1 ? Form.REQUEST_0_1 : Form.REQUEST_0_12).type)
         .headers(copyHeader(copyId))
-        .expiration(Long.toString(millis))
+        .expiration(expiration(remainingNanos))
         .replyTo(replyQueue)
         .build();
+  }
+
+  static String expiration(long remainingNanos) {
+    long millis = TimeUnit.NANOSECONDS.toMillis(remainingNanos);
+    return Long.toString(Math.clamp(millis, 1, MAX_TTL_MILLIS));
   }
 
   /** Adds W3C trace context, under the header names that OpenTelemetry's own clients use. */
@@ -114,17 +122,16 @@ final class Wire {
     if (trace == null) {
       return properties;
     }
-    Map<String, Object> headers =
-        new HashMap<>(Objects.requireNonNullElse(properties.getHeaders(), Map.of()));
-    headers.put(TRACE_PARENT, trace.parent());
-    if (!trace.state().isEmpty()) {
-      headers.put(TRACE_STATE, trace.state());
-    }
-    return properties.builder().headers(headers).build();
+    return AmqpHeaders.add(
+        properties,
+        trace.state().isEmpty()
+            ? Map.of(TRACE_PARENT, trace.parent())
+            : Map.of(TRACE_PARENT, trace.parent(), TRACE_STATE, trace.state()));
   }
 
   static @Nullable TraceContext trace(BasicProperties properties) {
-    return TraceContext.of(header(properties, TRACE_PARENT), header(properties, TRACE_STATE));
+    return TraceContext.of(
+        AmqpHeaders.get(properties, TRACE_PARENT), AmqpHeaders.get(properties, TRACE_STATE));
   }
 
   static BasicProperties response(Dialect dialect) {
@@ -132,30 +139,52 @@ final class Wire {
     return new BasicProperties.Builder().type(form.type).build();
   }
 
+  /** A rejection is written so that release 0.1.0 reads it as a handler's failure. */
   static BasicProperties failure(String id, BusException failure) {
     String kind =
         switch (failure) {
           case HandlerFailedException unused -> "handler-failed";
+          case RejectedException unused -> "handler-failed";
           case OverloadedException unused -> "overloaded";
           case NoHandlerException unused -> "no-handler";
           default -> "other";
         };
-    String error = Topics.escape(String.valueOf(failure.getMessage()), MAX_TEXT);
-    return new BasicProperties.Builder()
-        .type(FAILURE)
-        .correlationId(id)
-        .headers(Map.of(KIND, kind, ERROR, error))
-        .build();
+    String error = String.valueOf(failure.getMessage());
+    Map<String, Object> headers = new HashMap<>();
+    if (failure instanceof RejectedException rejection) {
+      headers.put(REJECTION_CODE, rejection.code());
+      headers.put(REJECTION_MESSAGE, error);
+      error = "the request was rejected (" + rejection.code() + "): " + error;
+    } else if (failure instanceof HandlerFailedException thrown) {
+      headers.put(CAUSE_TYPE, Topics.escape(thrown.causeType(), MAX_TEXT));
+    }
+    headers.put(KIND, kind);
+    headers.put(ERROR, Topics.escape(error, MAX_TEXT));
+    return new BasicProperties.Builder().type(FAILURE).correlationId(id).headers(headers).build();
   }
 
   static BusException readFailure(BasicProperties properties) {
-    String error = Topics.escape(String.valueOf(header(properties, ERROR)), MAX_TEXT);
-    return switch (String.valueOf(header(properties, KIND))) {
-      case "handler-failed" -> new HandlerFailedException(error);
+    String error = Topics.escape(String.valueOf(AmqpHeaders.get(properties, ERROR)), MAX_TEXT);
+    return switch (String.valueOf(AmqpHeaders.get(properties, KIND))) {
+      case "handler-failed" -> readHandlerFailure(properties, error);
       case "overloaded" -> new OverloadedException(error);
       case "no-handler" -> new NoHandlerException(error);
       default -> new BusException(error);
     };
+  }
+
+  private static BusException readHandlerFailure(BasicProperties properties, String error) {
+    String code = AmqpHeaders.get(properties, REJECTION_CODE);
+    String message = AmqpHeaders.get(properties, REJECTION_MESSAGE);
+    if (code != null && message != null) {
+      try {
+        return new RejectedException(code, message);
+      } catch (IllegalArgumentException badCode) {
+        return new HandlerFailedException(error);
+      }
+    }
+    String causeType = Objects.requireNonNullElse(AmqpHeaders.get(properties, CAUSE_TYPE), "");
+    return new HandlerFailedException(error, Topics.escape(causeType, MAX_TEXT), null);
   }
 
   /** Returns how long a request's caller meant to wait, or a month if it did not say. */
@@ -169,16 +198,11 @@ final class Wire {
   }
 
   static @Nullable String copyId(BasicProperties properties) {
-    String id = header(properties, COPY);
+    String id = AmqpHeaders.get(properties, COPY);
     return id != null && id.length() <= Topics.MAX_BYTES ? id : null;
   }
 
   private static @Nullable Map<String, Object> copyHeader(@Nullable String copyId) {
     return copyId == null ? null : Map.of(COPY, copyId);
-  }
-
-  private static @Nullable String header(BasicProperties properties, String name) {
-    Object value = properties.getHeaders() == null ? null : properties.getHeaders().get(name);
-    return value == null ? null : value.toString();
   }
 }

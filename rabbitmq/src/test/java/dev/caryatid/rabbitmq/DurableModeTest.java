@@ -15,10 +15,13 @@ import dev.caryatid.fixtures.RabbitNode;
 import dev.caryatid.fixtures.Relay;
 import dev.caryatid.process.Caryatid;
 import dev.caryatid.sdk.MessageBus;
+import dev.caryatid.sdk.RejectedException;
 import java.io.IOException;
+import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -119,6 +122,68 @@ class DurableModeTest {
     assertThat(rig.take(deadLetters()).getBody()).isEqualTo(garbage);
     assertThat(rig.bare().messageCount(deadLetters())).isZero();
     assertThat(calls).hasValue(2);
+  }
+
+  @Test
+  void concurrentMessagesAreAcknowledgedAsTheyFinishAndTheUnfinishedReturn() throws Exception {
+    Relay relay = rig.relay();
+    CountDownLatch gate = rig.gate();
+    rig.busThrough(relay, DURABLE)
+        .subscribe(
+            "work",
+            Integer.class,
+            GROUP.concurrency(8),
+            (topic, number) -> {
+              if (number == 3 || number == 11) {
+                gate.await();
+              }
+            });
+    rig.sendNumbers("work", 0, 20);
+    eventually(() -> assertThat(rig.depths("group")).containsExactly("0 2"));
+
+    relay.refuse();
+    List<Integer> returned = collect(rig.bus(DURABLE), "work", GROUP);
+
+    eventually(() -> assertThat(rig.depths("group")).containsExactly("0 0"));
+    assertThat(returned).containsExactlyInAnyOrder(3, 11);
+  }
+
+  @Test
+  void aSubscriptionsRetryReplacesMaxRetries() throws Exception {
+    var calls = new AtomicInteger();
+    rig.bus(DURABLE, "max-retries = 5")
+        .subscribe(
+            "work",
+            Integer.class,
+            GROUP.retry(1, Duration.ofMillis(1)),
+            (topic, number) -> {
+              throw new IOException("call " + calls.incrementAndGet());
+            });
+
+    rig.send("work", cbor(7));
+
+    assertThat(number(rig.take(deadLetters()))).isEqualTo(7);
+    assertThat(calls).hasValue(2);
+  }
+
+  @Test
+  void aRejectedEventIsADeadLetterWithItsHeadersAndWithoutRetries() throws Exception {
+    var calls = new AtomicInteger();
+    MessageBus bus = rig.bus(DURABLE);
+    bus.subscribe(
+        "work",
+        Integer.class,
+        GROUP,
+        (topic, number) -> {
+          throw new RejectedException("invalid", "call " + calls.incrementAndGet());
+        });
+
+    bus.publish("work", 7, PATIENT.header("tenant", "acme"));
+
+    GetResponse dead = rig.take(deadLetters());
+    assertThat(number(dead)).isEqualTo(7);
+    assertThat(dead.getProps().getHeaders().get("tenant")).hasToString("acme");
+    assertThat(calls).hasValue(1);
   }
 
   private String deadLetters() {

@@ -24,6 +24,11 @@ class RabbitMqContractTest extends BusContract {
     return true;
   }
 
+  @Override
+  protected boolean carriesHeadersAndGathers() {
+    return true;
+  }
+
   /** The broker lists a binding to the default exchange for each queue, so this counts both. */
   @Override
   protected OptionalLong outsideResources(String network) {

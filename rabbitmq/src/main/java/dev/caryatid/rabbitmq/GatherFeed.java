@@ -1,0 +1,154 @@
+package dev.caryatid.rabbitmq;
+
+import com.rabbitmq.client.AMQP;
+import com.rabbitmq.client.Channel;
+import dev.caryatid.process.spi.BusContext;
+import dev.caryatid.process.spi.Responder;
+import dev.caryatid.sdk.BusException;
+import dev.caryatid.sdk.RequestTimeoutException;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+
+/**
+ * Takes the gathers for all of a process's handlers from one queue, which has a binding for each of
+ * their patterns. Every answer tells the caller how many consumers the pattern's shared queue has,
+ * which is the number of its replicas.
+ */
+final class GatherFeed extends Feed {
+  /** A gather is acknowledged once the handlers have it, and their own limits apply from then. */
+  private static final int PREFETCH = 64;
+
+  private final Sender sender;
+  private final Map<String, Set<HandlerFeed>> handlersByKey = new HashMap<>();
+
+  GatherFeed(BusContext context, Queues queues, Keeper keeper, Sender sender) {
+    super(context, queues, keeper);
+    this.sender = sender;
+  }
+
+  void add(HandlerFeed handler) {
+    String key = GatherWire.bindingKey(handler.pattern);
+    if (!Queues.fitsKey(key)) {
+      return;
+    }
+    if (!handlersByKey.containsKey(key)) {
+      onBroker((channel, queue) -> channel.queueBind(queue, queues.gatherExchange, key));
+    }
+    handlersByKey.computeIfAbsent(key, unused -> new HashSet<>()).add(handler);
+  }
+
+  void remove(HandlerFeed handler) {
+    String key = GatherWire.bindingKey(handler.pattern);
+    Set<HandlerFeed> handlers = handlersByKey.get(key);
+    if (handlers != null && handlers.remove(handler) && handlers.isEmpty()) {
+      handlersByKey.remove(key);
+      unbind(key);
+    }
+  }
+
+  private void unbind(String key) {
+    onBroker((channel, queue) -> channel.queueUnbind(queue, queues.gatherExchange, key));
+  }
+
+  @Override
+  String declare(Session session, Channel channel) throws IOException {
+    String name = queues.unique("gathers", "");
+    queues.declareForOneConsumer(channel, name);
+    for (String key : handlersByKey.keySet()) {
+      channel.queueBind(name, queues.gatherExchange, key);
+    }
+    return name;
+  }
+
+  @Override
+  int prefetch() {
+    return PREFETCH;
+  }
+
+  /** Counting waits for the broker, which the connection's thread must not do. */
+  @Override
+  void received(Arrival arrival) {
+    keeper.later(
+        Duration.ZERO,
+        () -> {
+          try {
+            dispatch(arrival);
+          } finally {
+            arrival.ticket().acknowledge();
+          }
+        });
+  }
+
+  private void dispatch(Arrival arrival) {
+    String topic = GatherWire.topic(arrival.key());
+    String replyTo = String.valueOf(arrival.properties().getReplyTo());
+    List<Responder> here = context.replicasFor(topic);
+    if (here.isEmpty()
+        || !GatherWire.QUESTION.equals(arrival.properties().getType())
+        || !queues.isReplyQueue(replyTo)) {
+      return;
+    }
+    String pattern = here.getFirst().pattern();
+    int consumers = consumersOf(pattern);
+    // Replicas that the others do not count must not answer, or the caller would finish early.
+    if (consumers > 0) {
+      var replicas = new GatherWire.Replicas(pattern, Math.max(consumers, here.size()));
+      here.forEach(one -> one.acceptExclusively(new Incoming(topic, arrival, replyTo, replicas)));
+    }
+  }
+
+  /** Returns 0 unless one of them is in this process. */
+  private int consumersOf(String pattern) {
+    for (HandlerFeed feed : handlersByKey.getOrDefault(GatherWire.bindingKey(pattern), Set.of())) {
+      AMQP.Queue.DeclareOk state = feed.pattern.equals(pattern) ? feed.state() : null;
+      if (state != null) {
+        return state.getConsumerCount();
+      }
+    }
+    return 0;
+  }
+
+  @Override
+  void stopReceiving(Collection<Feed> sharing) {
+    handlersByKey.keySet().forEach(this::unbind);
+    handlersByKey.clear();
+  }
+
+  @Override
+  public String toString() {
+    return "the queue of gathers";
+  }
+
+  private final class Incoming extends IncomingRequest {
+    private final String id;
+    private final String replyTo;
+    private final GatherWire.Replicas replicas;
+
+    Incoming(String topic, Arrival arrival, String replyTo, GatherWire.Replicas replicas) {
+      super(sender, topic, arrival);
+      this.id = String.valueOf(arrival.properties().getCorrelationId());
+      this.replyTo = replyTo;
+      this.replicas = replicas;
+    }
+
+    @Override
+    public void reply(Object body) {
+      sendReply("", replyTo, GatherWire.answer(GatherWire.REPLY, id, replicas), body);
+      answered.set(true);
+    }
+
+    @Override
+    public void fail(BusException failure) {
+      if (!(failure instanceof RequestTimeoutException)) {
+        sendFailure(replyTo, GatherWire.answer(Wire.failure(id, failure), id, replicas));
+      }
+      answered.set(true);
+    }
+  }
+}

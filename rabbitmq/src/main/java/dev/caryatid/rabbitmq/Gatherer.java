@@ -1,0 +1,166 @@
+package dev.caryatid.rabbitmq;
+
+import static dev.caryatid.process.topic.Topics.MOST_SPECIFIC_FIRST;
+import static dev.caryatid.process.topic.Topics.quote;
+
+import com.rabbitmq.client.AMQP.BasicProperties;
+import com.rabbitmq.client.Channel;
+import dev.caryatid.process.spi.BusContext;
+import dev.caryatid.process.spi.Dialect;
+import dev.caryatid.process.spi.Gathering;
+import dev.caryatid.process.spi.OutgoingRequest;
+import dev.caryatid.sdk.InvalidTopicException;
+import java.io.IOException;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Sends a process's gathers, as {@link GatherWire} describes, and counts their answers. One that
+ * loses its connection ends incomplete at its timeout.
+ */
+final class Gatherer {
+  private final BusContext context;
+  private final Queues queues;
+  private final Sender sender;
+  private final Supplier<@Nullable ReplyQueue> replies;
+  private final Map<String, Question> open = new ConcurrentHashMap<>();
+
+  Gatherer(
+      BusContext context, Queues queues, Sender sender, Supplier<@Nullable ReplyQueue> replies) {
+    this.context = context;
+    this.queues = queues;
+    this.sender = sender;
+    this.replies = replies;
+  }
+
+  void gather(Gathering gathering) {
+    var question = new Question(gathering);
+    open.put(question.id, question);
+    gathering.onEnd(() -> open.remove(question.id));
+    sender.postRequest(question);
+  }
+
+  void returned(BasicProperties properties) {
+    Question question = open.get(String.valueOf(properties.getCorrelationId()));
+    if (question != null) {
+      question.askMoreWidely();
+    }
+  }
+
+  void answered(GatherWire.Replicas replicas, BasicProperties properties, byte[] body) {
+    Question question = open.get(String.valueOf(properties.getCorrelationId()));
+    if (question == null || !question.admit(replicas)) {
+      return;
+    }
+    OutgoingRequest replica = question.gathering.forOneReplica();
+    if (Wire.FAILURE.equals(properties.getType())) {
+      replica.fail(Wire.readFailure(properties));
+    } else {
+      replica.reply(Frames.message(body, context.maxMessageSize()));
+    }
+  }
+
+  /**
+   * One gather. Its rank changes only between a return and the next send, which the sender's queue
+   * orders. Its counts belong to the thread that reads the replies.
+   */
+  private final class Question implements Letter {
+    final Gathering gathering;
+    final String id;
+    private final byte[] body;
+    private final int size;
+    private final int exactRank;
+    private volatile int rank;
+
+    /**
+     * Whether the next send only tests for the queue of the topic's own handlers. If that exists
+     * though nobody took the question, they are of release 0.1.0, and drop the probe.
+     */
+    private volatile boolean probing;
+
+    private @Nullable String pattern;
+    private int admitted;
+    private int ofOtherPatterns;
+    private int replicaCount;
+
+    Question(Gathering gathering) {
+      this.gathering = gathering;
+      id = Dialect.idWord(gathering.id());
+      body = sender.encode(gathering.body());
+      size = body.length + sender.sizeOf(gathering.headers());
+      exactRank = GatherWire.rank(gathering.topic());
+      rank = exactRank;
+      if (!Queues.fitsKey(GatherWire.routingKey(rank, gathering.topic()))) {
+        throw new InvalidTopicException(
+            "topic " + quote(gathering.topic()) + " is too long for a gather");
+      }
+    }
+
+    void askMoreWidely() {
+      if (rank == 0) {
+        gathering.noHandler();
+        return;
+      }
+      probing = rank == exactRank && !probing;
+      rank = probing ? rank : rank - 1;
+      if (!sender.post(this)) {
+        RabbitMqBus.log.warn(
+            "bus {} has too many requests waiting, so a gather on {} will be incomplete",
+            context.id(),
+            quote(gathering.topic()));
+      }
+    }
+
+    /**
+     * Returns whether an answer counts: it does unless a more specific pattern has answered. Of the
+     * numbers of replicas it believes the highest, so that none which came or went hides another.
+     */
+    boolean admit(GatherWire.Replicas replicas) {
+      int order = pattern == null ? -1 : MOST_SPECIFIC_FIRST.compare(replicas.pattern(), pattern);
+      if (order > 0) {
+        return false;
+      }
+      if (order < 0) {
+        pattern = replicas.pattern();
+        ofOtherPatterns = admitted;
+        replicaCount = 0;
+      }
+      admitted++;
+      replicaCount = Math.max(replicaCount, replicas.count());
+      gathering.expect(Math.max(admitted, ofOtherPatterns + replicaCount));
+      return true;
+    }
+
+    @Override
+    public int size() {
+      return size;
+    }
+
+    @Override
+    public boolean isExpired() {
+      return gathering.remainingNanos() <= 0;
+    }
+
+    @Override
+    public void send(Channel channel) throws IOException {
+      ReplyQueue queue = replies.get();
+      if (queue == null) {
+        return;
+      }
+      String topic = gathering.topic();
+      BasicProperties properties = GatherWire.question(id, gathering.remainingNanos(), queue.name);
+      if (probing) {
+        channel.basicPublish("", queues.ofHandlers(topic), true, properties, new byte[0]);
+      } else {
+        channel.basicPublish(
+            queues.gatherExchange,
+            GatherWire.routingKey(rank, topic),
+            true,
+            AmqpHeaders.add(Wire.traced(properties, gathering.trace()), gathering.headers()),
+            body);
+      }
+    }
+  }
+}
