@@ -64,13 +64,17 @@ class Peer:
         self.channel = pika.BlockingConnection(pika.URLParameters(url)).channel()
         self.channel.exchange_declare(EXCHANGE, ExchangeType("topic"))
 
-    def publish(self, topic: str, message: Any) -> None:
-        self.channel.basic_publish(EXCHANGE, f"{PREFIX}.{topic}", cbor2.dumps(message))
+    def publish(self, topic: str, message: Any, headers: dict[str, Any] | None = None) -> None:
+        properties = pika.BasicProperties(headers=headers)
+        self.channel.basic_publish(EXCHANGE, f"{PREFIX}.{topic}", cbor2.dumps(message), properties)
 
     def subscribe(self, pattern: str, subscriber: Callable[[str, Any], None]) -> None:
         def deliver(_channel: Any, method: Any, _properties: Any, body: bytes) -> None:
             subscriber(method.routing_key, cbor2.loads(body))
 
+        self.consume(pattern, deliver)
+
+    def consume(self, pattern: str, deliver: Callable[[Any, Any, Any, bytes], None]) -> None:
         queue = f"python.{secrets.token_hex(8)}"
         self.channel.queue_declare(queue, exclusive=True)
         self.channel.queue_bind(queue, EXCHANGE, f"{PREFIX}.{pattern}")
@@ -101,6 +105,9 @@ class Peer:
         request = {"RESTRequest": {"method": "POST", "path": "/java/7", "body": body}}
         self.request("rest.post.java.7", request, partial(self.report, "json", describe))
 
+    def show_headers(self, _channel: Any, _method: Any, properties: Any, _body: bytes) -> None:
+        self.publish("headers.seen", properties.headers, {"language": "pythön", "number": 3})
+
 
 def main() -> None:
     peer = Peer(os.environ["AMQP_URL"])
@@ -108,6 +115,7 @@ def main() -> None:
     peer.serve("json", describe)
     peer.handle("rest.post.peer", summarise)
     peer.subscribe("post", peer.post)
+    peer.consume("headers", peer.show_headers)
     print("ready", flush=True)
     peer.channel.start_consuming()
 

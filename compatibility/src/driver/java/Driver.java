@@ -43,6 +43,7 @@ public final class Driver implements CaryatidModule {
   public enum Reaction {
     RETURN,
     THROW,
+    RETURN_NULL,
     /** Waits for {@link Driver#release}. */
     HOLD
   }
@@ -53,6 +54,9 @@ public final class Driver implements CaryatidModule {
       switch (reaction) {
         case RETURN -> {}
         case THROW -> throw new IllegalStateException("out of crème");
+        case RETURN_NULL -> {
+          return null;
+        }
         case HOLD -> released.await();
       }
       return message;

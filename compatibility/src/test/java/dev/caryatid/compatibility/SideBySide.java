@@ -3,12 +3,15 @@ package dev.caryatid.compatibility;
 import static dev.caryatid.compatibility.Peer.eventually;
 import static dev.caryatid.compatibility.Peer.messages;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
 
 import dev.caryatid.fixtures.Programs;
 import dev.caryatid.process.Caryatid;
+import dev.caryatid.sdk.BusOptions;
 import dev.caryatid.sdk.HandlerFailedException;
 import dev.caryatid.sdk.MessageBus;
 import dev.caryatid.sdk.NoHandlerException;
+import dev.caryatid.sdk.RejectedException;
 import dev.caryatid.sdk.RequestTimeoutException;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -16,6 +19,7 @@ import java.util.ArrayList;
 import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.CopyOnWriteArrayList;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
@@ -172,5 +176,65 @@ abstract class SideBySide {
     bus.handle(topic, Order.class, (t, order) -> order);
     assertThat(peer(Version.RELEASE).failure(HandlerFailedException.class, "request", topic, 1))
         .contains("Order");
+  }
+
+  @Test
+  void theReleaseGetsMessagesThatHaveHeadersAndKeys() {
+    BusOptions options = BusOptions.defaults().header("tenant", "crème");
+    peer(Version.RELEASE).call("subscribe", topic + ".event", "RETURN");
+    peer(Version.RELEASE).call("handle", topic + ".ask", "RETURN");
+
+    assertThat(bus.request(topic + ".ask", 7, Integer.class, options)).isEqualTo(7);
+    messages(0, 3).forEach(message -> bus.publish(topic + ".event", message, options.key("k")));
+
+    peer(Version.RELEASE).awaitReceived(topic + ".event", messages(0, 3));
+  }
+
+  @Test
+  void theReleasesMessagesHaveNoHeadersAndReachAConcurrentSubscriber() {
+    List<Map<String, String>> headers = new CopyOnWriteArrayList<>();
+    bus.subscribe(
+        topic + ".event",
+        JsonNode.class,
+        BusOptions.defaults().concurrency(4),
+        (t, message) -> headers.add(bus.headers()));
+    bus.handle(topic + ".ask", Integer.class, (t, number) -> bus.headers().size());
+
+    peer(Version.RELEASE).call("publish", topic + ".event", messages(0, 10));
+
+    assertThat(peer(Version.RELEASE).call("request", topic + ".ask", 7).asInt()).isZero();
+    eventually(() -> assertThat(headers).hasSize(10).containsOnly(Map.of()));
+  }
+
+  @Test
+  void aRejectionIsAHandlerFailureWithItsCodeAndMessageToTheRelease() {
+    bus.handle(
+        topic,
+        Integer.class,
+        (t, number) -> {
+          throw new RejectedException("not-found", "no crème " + number);
+        });
+    assertThat(peer(Version.RELEASE).failure(HandlerFailedException.class, "request", topic, 7))
+        .contains("not-found", "no crème 7");
+  }
+
+  @Test
+  void aFailureOfTheReleasesHandlerHasNoCauseType() {
+    peer(Version.RELEASE).call("handle", topic, "THROW");
+    assertThatExceptionOfType(HandlerFailedException.class)
+        .isThrownBy(() -> bus.request(topic, 1, Integer.class))
+        .withMessageContaining("out of crème")
+        .satisfies(failure -> assertThat(failure.causeType()).isEmpty());
+  }
+
+  @Test
+  void voidTakesAnyReplyOfTheReleaseWhoseHandlersStillMayNotReturnNull() {
+    peer(Version.RELEASE).call("handle", topic + ".echo", "RETURN");
+    peer(Version.RELEASE).call("handle", topic + ".null", "RETURN_NULL");
+
+    assertThat(bus.request(topic + ".echo", 1, Void.class)).isNull();
+    assertThatExceptionOfType(HandlerFailedException.class)
+        .isThrownBy(() -> bus.request(topic + ".null", 1, Void.class))
+        .withMessageContaining("null");
   }
 }
