@@ -22,19 +22,23 @@ final class Admission {
   /** A stranger who is dialled sees one proof; this makes each guess at the secret cost more. */
   private static final int ROUNDS = 20_000;
 
-  final String protocol;
+  private final String exchangeHash;
   private final @Nullable SecretKeySpec key;
 
   Admission(Settings settings) {
     try {
       byte[] hash =
           MessageDigest.getInstance("SHA-256").digest(settings.exchange().getBytes(UTF_8));
-      protocol = "/caryatid/bus/1/" + HexFormat.of().formatHex(hash, 0, 16);
+      exchangeHash = HexFormat.of().formatHex(hash, 0, 16);
       String secret = settings.secret().orElse(null);
-      key = secret == null ? null : stretch(secret, protocol);
+      key = secret == null ? null : stretch(secret, protocol(Version.V1));
     } catch (GeneralSecurityException e) {
       throw new IllegalStateException("this JVM lacks SHA-256", e);
     }
+  }
+
+  String protocol(Version version) {
+    return "/caryatid/bus/" + version.number + "/" + exchangeHash;
   }
 
   private static SecretKeySpec stretch(String secret, String salt) throws GeneralSecurityException {

@@ -11,6 +11,7 @@ import dev.caryatid.p2p.host.PeerInfo;
 import dev.caryatid.process.topic.Topics;
 import dev.caryatid.sdk.BusException;
 import java.time.Duration;
+import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CountDownLatch;
@@ -79,12 +80,15 @@ final class Finder implements Roster.Dialer, Host.Listener {
 
   /** Returns once this process and each member that can be found know each other's patterns. */
   void join() throws InterruptedException {
-    if (host.speaks(admission.protocol)) {
+    if (host.speaks(admission.protocol(Version.V1))) {
       throw new BusException(
           "another bus of this process is on exchange "
               + Topics.quote(exchange.settings.exchange()));
     }
-    host.handle(admission.protocol, 8, handshakes::answer);
+    // The newest first, so that a peer that sees version 1 alone knows that there is no other.
+    for (Version version : List.of(Version.V2, Version.V1)) {
+      host.handle(admission.protocol(version), 8, stream -> handshakes.answer(stream, version));
+    }
     host.addListener(this);
     new Heartbeat(exchange, roster).start();
     searcher.start();
@@ -151,7 +155,7 @@ final class Finder implements Roster.Dialer, Host.Listener {
 
   @Override
   public void connected(PeerInfo peer) {
-    if (peer.protocols().contains(admission.protocol)) {
+    if (peer.protocols().contains(admission.protocol(Version.V1))) {
       call(peer.id(), CALL_ONCE, false);
     } else if (roster.entries().isEmpty() && news.availablePermits() == 0) {
       news.release();

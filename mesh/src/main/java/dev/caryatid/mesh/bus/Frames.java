@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.caryatid.process.spi.TraceContext;
 import java.util.Arrays;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** A batch that is being filled. Numbers are varints, and text and bytes follow their length. */
@@ -20,6 +21,13 @@ final class Frames {
   static final int SYNCED = 10;
   static final int MEMBER = 11;
   static final int GOODBYE = 12;
+
+  // From here on the types are version 2's, and their fields follow their total length.
+  static final int HEADERS = 13;
+  static final int GATHER = 14;
+  static final int REPLICAS = 15;
+  static final int REJECTION = 16;
+  static final int THROWN = 17;
 
   private static final int INITIAL_BYTES = 256;
 
@@ -62,6 +70,18 @@ final class Frames {
 
   Frames trace(@Nullable TraceContext trace) {
     return trace == null ? number(0).number(0) : text(trace.parent()).text(trace.state());
+  }
+
+  /** Writes a frame of version 2, which a member that does not know its type can skip. */
+  Frames extension(int type, Consumer<Frames> fields) {
+    var inner = new Frames();
+    fields.accept(inner);
+    return number(type).bytes(inner.take());
+  }
+
+  /** Writes the frame that precedes a message with headers, given {@link WireHeaders#encode}. */
+  Frames headers(byte[] encoded) {
+    return encoded.length == 0 ? this : number(HEADERS).bytes(encoded);
   }
 
   /** Returns what was written, and starts afresh. */

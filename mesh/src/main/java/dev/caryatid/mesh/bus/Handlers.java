@@ -28,8 +28,12 @@ final class Handlers {
       this.member = member;
     }
 
+    private boolean isPresent() {
+      return member == null || member.state() == Member.State.PRESENT;
+    }
+
     private long load() {
-      if (member != null && member.state() != Member.State.PRESENT) {
+      if (!isPresent()) {
         return Long.MAX_VALUE;
       }
       return running.get() + (member == null || member.link.isAttached() ? 0 : DETACHED_LOAD);
@@ -77,6 +81,14 @@ final class Handlers {
     } finally {
       lock.unlock();
     }
+  }
+
+  /** Returns the replicas that can be asked, by pattern, with the most specific first. */
+  List<List<Replica>> presentByPattern(String topic) {
+    return matches.get(topic).stream()
+        .map(alike -> alike.replicas.snapshot().stream().filter(Replica::isPresent).toList())
+        .filter(replicas -> !replicas.isEmpty())
+        .toList();
   }
 
   /** Returns the least busy replica of the most specific pattern, of those not yet tried. */

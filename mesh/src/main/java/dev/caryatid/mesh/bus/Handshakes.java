@@ -56,7 +56,42 @@ final class Handshakes {
 
   /** Makes one attempt, and returns whether the peer is a member. One thread calls each peer. */
   boolean call(PeerId peer) {
-    PeerStream stream = host.open(peer, admission.protocol, TIMEOUT);
+    PeerStream newest = openIfSpoken(peer, Version.V2);
+    if (newest != null) {
+      return call(peer, newest, Version.V2);
+    }
+    PeerStream oldest = openIfSpoken(peer, Version.V1);
+    if (oldest == null) {
+      return false;
+    }
+    // A bus that opened between the two questions must not be taken for an old one.
+    try {
+      newest = openIfSpoken(peer, Version.V2);
+    } catch (RuntimeException failure) {
+      oldest.close();
+      throw failure;
+    }
+    if (newest == null) {
+      return call(peer, oldest, Version.V1);
+    }
+    oldest.close();
+    return call(peer, newest, Version.V2);
+  }
+
+  private @Nullable PeerStream openIfSpoken(PeerId peer, Version version) {
+    PeerStream stream = host.open(peer, admission.protocol(version), TIMEOUT);
+    boolean accepted = false;
+    try {
+      accepted = stream.awaitAcceptance();
+      return accepted ? stream : null;
+    } finally {
+      if (!accepted) {
+        stream.close();
+      }
+    }
+  }
+
+  private boolean call(PeerId peer, PeerStream stream, Version version) {
     boolean kept = false;
     try {
       Roster.Entry old = opensTo(peer) ? roster.find(peer) : null;
@@ -74,7 +109,7 @@ final class Handshakes {
       if (reply.verdict() != Hello.Verdict.GO_ON || !opensTo(peer)) {
         return reply.verdict() != Hello.Verdict.BUSY;
       }
-      Roster.Entry entry = old != null ? old : roster.admit(peer, session, reply);
+      Roster.Entry entry = old != null ? old : roster.admit(peer, session, reply, version);
       kept = entry != null && roster.attach(entry, stream, hello.attempt(), reply.received());
       if (entry == null || !kept) {
         return false;
@@ -91,7 +126,7 @@ final class Handshakes {
   }
 
   /** Serves a stream that a peer opened, until it ends. */
-  void answer(PeerStream stream) {
+  void answer(PeerStream stream, Version version) {
     stream.deadline(TIMEOUT);
     PeerId peer = stream.peer();
     Hello hello = hear(stream);
@@ -104,7 +139,7 @@ final class Handshakes {
       callBack(peer, hello);
       say(stream, Hello.of(Hello.Verdict.GO_ON));
     } else {
-      Roster.Entry entry = accept(stream, hello);
+      Roster.Entry entry = accept(stream, hello, version);
       if (entry != null) {
         entry.member().link.readAll(stream, entry.inbound());
       }
@@ -130,7 +165,7 @@ final class Handshakes {
     dialer.callOnce(peer);
   }
 
-  private Roster.@Nullable Entry accept(PeerStream stream, Hello hello) {
+  private Roster.@Nullable Entry accept(PeerStream stream, Hello hello, Version version) {
     roster.lock.lock();
     try {
       Roster.Entry entry = roster.find(stream.peer());
@@ -146,7 +181,7 @@ final class Handshakes {
         }
       }
       if (entry == null && hello.known() == 0) {
-        entry = roster.admit(stream.peer(), newName(), hello);
+        entry = roster.admit(stream.peer(), newName(), hello, version);
       }
       if (entry == null) {
         say(stream, Hello.of(hello.known() == 0 ? Hello.Verdict.BUSY : Hello.Verdict.START_OVER));

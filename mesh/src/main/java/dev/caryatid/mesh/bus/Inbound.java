@@ -11,6 +11,7 @@ import dev.caryatid.process.spi.Envelope;
 import dev.caryatid.process.spi.TraceContext;
 import dev.caryatid.process.topic.Topics;
 import dev.caryatid.sdk.BusException;
+import dev.caryatid.sdk.RejectedException;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
@@ -45,6 +46,7 @@ final class Inbound implements Link.Listener {
   private final Exchange exchange;
   private final Roster roster;
   private final int limit;
+  private final Preamble preamble = new Preamble();
   private final BargingLock lock = new BargingLock();
   private final Map<Long, RemoteSubscription> subscriptions = new ConcurrentHashMap<>();
   private final Map<Long, Handlers.Replica> handlers = new ConcurrentHashMap<>();
@@ -62,6 +64,10 @@ final class Inbound implements Link.Listener {
     CodedInputStream in = CodedInputStream.newInstance(frames);
     while (!in.isAtEnd()) {
       int type = in.readUInt32();
+      if (type >= Frames.HEADERS && member.version != Version.V1) {
+        extension(type, in.readByteArray());
+        continue;
+      }
       switch (type) {
         case Frames.EVENT -> event(in);
         case Frames.REQUEST -> request(in, stale);
@@ -90,6 +96,28 @@ final class Inbound implements Link.Listener {
         case Frames.GOODBYE -> roster.left(member);
         default -> throw new IOException("it sent a frame of the unknown type " + type);
       }
+      preamble.checkAllTaken();
+    }
+    preamble.checkAllTaken();
+  }
+
+  /** Types and last fields that a later release adds are passed over. */
+  private void extension(int type, byte[] fields) throws IOException {
+    CodedInputStream in = CodedInputStream.newInstance(fields);
+    switch (type) {
+      case Frames.HEADERS -> preamble.setHeaders(fields);
+      case Frames.GATHER -> preamble.setGatherPattern(pattern(in));
+      case Frames.REPLICAS ->
+          counted(member.requests.get(in.readUInt64()), count(in, MAX_INTERESTS));
+      case Frames.REJECTION ->
+          failure(
+              member.requests.get(in.readUInt64()),
+              new RejectedException(in.readString(), in.readString()));
+      case Frames.THROWN ->
+          failure(
+              member.requests.get(in.readUInt64()),
+              RemoteCaller.readThrown(in.readString(), in.readString()));
+      default -> {}
     }
   }
 
@@ -103,7 +131,9 @@ final class Inbound implements Link.Listener {
     String copyId = optional(in);
     TraceContext trace = TraceContext.of(in.readString(), in.readString());
     int size = size(in);
-    Envelope envelope = new Envelope(topic, body(in, size)).withTrace(trace);
+    int cost = Target.cost(size, limit) + preamble.headerBytes();
+    Envelope envelope =
+        new Envelope(topic, body(in, size)).withTrace(trace).withHeaders(preamble.takeHeaders());
     if (subject != null) {
       if (!topic.startsWith(subject + ".")) {
         throw new IOException("a message's topic does not start with its subject");
@@ -113,13 +143,12 @@ final class Inbound implements Link.Listener {
     if (copyId != null && copyId.length() <= Topics.MAX_BYTES) {
       envelope = envelope.withCopyId(copyId);
     }
-    int cost = Target.cost(size, limit);
     for (long id : ids) {
       LocalSubscription subscription = exchange.own.get(id);
       if (subscription != null) {
         Debt debt = debts.computeIfAbsent(id, key -> new Debt(subscription));
         debt.borrow(cost);
-        subscription.accept(envelope, () -> debt.repay(cost));
+        subscription.accept(envelope, cost, debt);
       }
     }
   }
@@ -132,19 +161,33 @@ final class Inbound implements Link.Listener {
             in.readUInt32() == 0 ? Dialect.V0_1 : Dialect.V0_12,
             TimeUnit.MILLISECONDS.toNanos(Math.clamp(in.readUInt64(), 0, MAX_TIMEOUT_MILLIS)),
             TraceContext.of(in.readString(), in.readString()),
+            preamble.takeHeaders(),
             body(in, size(in)));
-    if (!stale) {
-      new IncomingCall(exchange, question, new RemoteCaller(member, question.id())).run();
+    String gatherPattern = preamble.takeGatherPattern();
+    if (stale) {
+      return;
+    }
+    var caller = new RemoteCaller(member, question.id());
+    if (gatherPattern == null) {
+      new IncomingCall(exchange, question, caller).run();
+    } else {
+      IncomingCall.runAtEveryReplica(exchange, question, gatherPattern, caller::counted, caller);
     }
   }
 
-  private static void reply(Requester.@Nullable Attempt attempt, Encoded reply) {
+  private static void counted(@Nullable Pending gather, int replicas) {
+    if (gather != null) {
+      gather.counted(replicas);
+    }
+  }
+
+  private static void reply(@Nullable Pending attempt, Encoded reply) {
     if (attempt != null) {
       attempt.replied(reply);
     }
   }
 
-  private static void failure(Requester.@Nullable Attempt attempt, BusException failure) {
+  private static void failure(@Nullable Pending attempt, BusException failure) {
     if (attempt != null) {
       attempt.failed(failure);
     }
@@ -245,7 +288,7 @@ final class Inbound implements Link.Listener {
     return count(in, Integer.MAX_VALUE);
   }
 
-  private static int count(CodedInputStream in, int most) throws IOException {
+  static int count(CodedInputStream in, int most) throws IOException {
     long count = in.readUInt64();
     if (count < 0 || count > most) {
       throw new IOException("a count is over " + most);
@@ -282,7 +325,7 @@ final class Inbound implements Link.Listener {
   }
 
   /** The credit that the member has used on one of our subscriptions. */
-  private final class Debt {
+  private final class Debt implements LocalSubscription.Lender {
     private final LocalSubscription subscription;
     private final int step;
     private final AtomicLong held = new AtomicLong();
@@ -299,7 +342,8 @@ final class Inbound implements Link.Listener {
       }
     }
 
-    void repay(int cost) {
+    @Override
+    public void repay(int cost) {
       held.addAndGet(-cost);
       long amount = due.addAndGet(cost) < step ? 0 : due.getAndSet(0);
       if (amount > 0) {

@@ -18,6 +18,10 @@ import org.jspecify.annotations.Nullable;
  * the senders' credit, which goes back as the queue takes each message. A group's credit goes back
  * only when the subscriber has finished, so that senders can tell who is least busy.
  *
+ * <p>A few large messages would then use up the window of a group member with {@code concurrency},
+ * and leave its workers idle. So it repays most of a message's cost once that is in the queue, and
+ * keeps a fixed part until the end. Its window then counts messages, as many as its queue holds.
+ *
  * <p>Publishers and readers call it without a lock. Whoever raises {@code backlogSize} from zero
  * starts the one virtual thread that feeds the backlog to the queue, which ends at zero again. A
  * message is added before it is counted, so that thread always finds one.
@@ -28,6 +32,12 @@ final class LocalSubscription implements Target {
 
   /** Room for a pattern and a module's name. */
   private static final int MAX_NAME = 400;
+
+  /** Whose credit a message has used. */
+  interface Lender {
+    /** Takes back all or part of a message's cost. */
+    void repay(int amount);
+  }
 
   /** A message that waits, and what to do once it has its place. */
   private record Held(Envelope envelope, Runnable placed) {}
@@ -40,6 +50,8 @@ final class LocalSubscription implements Target {
 
   /** The cost of this process's own messages that are not yet repaid. */
   private final AtomicLong owed = new AtomicLong();
+
+  private final Lender ownPublishers = amount -> owed.addAndGet(-amount);
 
   private volatile boolean closed;
 
@@ -54,6 +66,13 @@ final class LocalSubscription implements Target {
     return group() == null ? WINDOW : (int) Math.min(WINDOW, (long) sink.queueSize() * OVERHEAD);
   }
 
+  /**
+   * Returns the most of a group message's cost that is owed while it is queued or being handled.
+   */
+  private int keptUntilDone() {
+    return sink.concurrency() == 1 ? Integer.MAX_VALUE : Math.max(1, window() / sink.queueSize());
+  }
+
   void declare(Frames frames) {
     frames
         .number(Frames.SUBSCRIBE)
@@ -64,27 +83,29 @@ final class LocalSubscription implements Target {
         .text(Topics.escape(sink.toString(), MAX_NAME));
   }
 
-  /** Takes a message without waiting, and runs {@code repay} once it is dealt with. */
-  void accept(Envelope envelope, Runnable repay) {
-    if (!place(envelope, repay)) {
+  /** Takes a message without waiting, and repays its cost once it is dealt with. */
+  void accept(Envelope envelope, int cost, Lender lender) {
+    if (!place(envelope, cost, lender)) {
       passOn(envelope);
     }
   }
 
   /** Returns false if this is a group's member that has closed. */
-  private boolean place(Envelope envelope, Runnable repay) {
+  private boolean place(Envelope envelope, int cost, Lender lender) {
     if (group() == null) {
       if (backlogSize.get() == 0 && sink.offer(envelope)) {
-        repay.run();
+        lender.repay(cost);
       } else {
-        hold(new Held(envelope, repay));
+        hold(new Held(envelope, () -> lender.repay(cost)));
       }
       return true;
     }
-    var delivery = new GroupDelivery(envelope, repay);
+    var delivery = new GroupDelivery(envelope, cost, lender);
     Envelope returnable = envelope.withReceipt(delivery);
     if (backlogSize.get() != 0 || !sink.offer(returnable)) {
-      hold(new Held(returnable, () -> {}));
+      hold(new Held(returnable, delivery::queued));
+    } else {
+      delivery.queued();
     }
     return delivery.wasTaken();
   }
@@ -129,11 +150,12 @@ final class LocalSubscription implements Target {
     if (group() == null) {
       return sink.offer(envelope);
     }
-    var delivery = new GroupDelivery(envelope, borrow(envelope));
+    var delivery = new GroupDelivery(envelope, borrow(envelope), ownPublishers);
     if (closed || !sink.offer(envelope.withReceipt(delivery))) {
       delivery.done();
       return false;
     }
+    delivery.queued();
     return delivery.wasTaken();
   }
 
@@ -144,7 +166,7 @@ final class LocalSubscription implements Target {
       return true;
     }
     // Whether the message went here or elsewhere is not known, so it is left out of the load.
-    var delivery = new GroupDelivery(envelope, () -> {});
+    var delivery = new GroupDelivery(envelope, 0, ownPublishers);
     sink.put(envelope.withReceipt(delivery), patience);
     return delivery.wasTaken();
   }
@@ -155,16 +177,18 @@ final class LocalSubscription implements Target {
       return false;
     }
     if (owed.get() < exchange.settings.resumeBuffer()) {
-      return place(envelope, borrow(envelope));
+      return place(envelope, borrow(envelope), ownPublishers);
     }
     exchange.overflowed(sink);
     return true;
   }
 
-  private Runnable borrow(Envelope envelope) {
-    int cost = Target.cost(Target.body(envelope).length, Integer.MAX_VALUE);
+  private int borrow(Envelope envelope) {
+    int cost =
+        Target.cost(Target.body(envelope).length, Integer.MAX_VALUE)
+            + WireHeaders.encode(envelope.headers()).length;
     owed.addAndGet(cost);
-    return () -> owed.addAndGet(-cost);
+    return cost;
   }
 
   @Override
@@ -190,14 +214,29 @@ final class LocalSubscription implements Target {
    */
   private final class GroupDelivery implements Receipt {
     private final Envelope envelope;
-    private final Runnable repay;
+    private final Lender lender;
+    private final AtomicInteger unpaid;
 
     /** Set by the first of two: the sender's call ending, and the message being returned. */
     private final AtomicBoolean decided = new AtomicBoolean();
 
-    GroupDelivery(Envelope envelope, Runnable repay) {
+    GroupDelivery(Envelope envelope, int cost, Lender lender) {
       this.envelope = envelope;
-      this.repay = repay;
+      this.lender = lender;
+      unpaid = new AtomicInteger(cost);
+    }
+
+    void queued() {
+      repayDownTo(keptUntilDone());
+    }
+
+    private void repayDownTo(int kept) {
+      if (unpaid.get() > kept) {
+        int before = unpaid.getAndAccumulate(kept, Math::min);
+        if (before > kept) {
+          lender.repay(before - kept);
+        }
+      }
     }
 
     /** The sender calls this once. If it returns false, the message is the sender's again. */
@@ -207,7 +246,7 @@ final class LocalSubscription implements Target {
 
     @Override
     public void done() {
-      repay.run();
+      repayDownTo(0);
     }
 
     @Override
@@ -216,7 +255,7 @@ final class LocalSubscription implements Target {
       if (decided.getAndSet(true)) {
         passOn(envelope);
       }
-      repay.run();
+      repayDownTo(0);
     }
   }
 }

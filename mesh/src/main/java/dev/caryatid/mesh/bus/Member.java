@@ -1,6 +1,7 @@
 package dev.caryatid.mesh.bus;
 
 import dev.caryatid.p2p.PeerId;
+import dev.caryatid.process.topic.Topics;
 import dev.caryatid.sdk.OverloadedException;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -10,6 +11,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.locks.Condition;
 import java.util.function.Consumer;
 
@@ -36,27 +38,30 @@ final class Member {
   final PeerId peer;
   final long session;
   final Hello hello;
+  final Version version;
   final Link link;
 
   /** Signalled when credit comes back, a subscription goes, or the state changes. */
   final Condition changed;
 
   final Exchange exchange;
-  final Map<Long, Requester.Attempt> requests = new ConcurrentHashMap<>();
+  final Map<Long, Pending> requests = new ConcurrentHashMap<>();
 
   /** The opener's attempt that made the newest stream. The roster guards it. */
   long lastAttempt;
 
   private final Map<Long, CompletableFuture<Boolean>> syncs = new HashMap<>();
   private final Set<CompletableFuture<Boolean>> awaited = new HashSet<>();
+  private final AtomicBoolean warnedOfGather = new AtomicBoolean();
   private volatile State state = State.PRESENT;
   private long lastSync;
 
-  Member(Exchange exchange, PeerId peer, long session, Hello hello) {
+  Member(Exchange exchange, PeerId peer, long session, Hello hello, Version version) {
     this.exchange = exchange;
     this.peer = peer;
     this.session = session;
     this.hello = hello;
+    this.version = version;
     link = new Link(exchange.context.maxMessageSize());
     changed = link.lock.newCondition();
   }
@@ -144,6 +149,18 @@ final class Member {
     }
   }
 
+  /** Says once in a session why a gather is incomplete. */
+  void warnOfPartialGather(String pattern) {
+    if (!warnedOfGather.getAndSet(true)) {
+      Exchange.log.warn(
+          "bus {}: a gather reaches only one of the replicas of {} in {}, which is of release"
+              + " 0.1.0, and so stays incomplete",
+          exchange.context.id(),
+          Topics.quote(pattern),
+          this);
+    }
+  }
+
   long unacknowledgedBytes() {
     link.lock.lock();
     try {
@@ -156,7 +173,7 @@ final class Member {
   /** Changes the state, and returns how many events that gives up on. */
   long become(State next, String cause) {
     List<CompletableFuture<Boolean>> released = new ArrayList<>();
-    List<Requester.Attempt> failed;
+    List<Pending> failed;
     long abandoned = 0;
     link.lock.lock();
     try {

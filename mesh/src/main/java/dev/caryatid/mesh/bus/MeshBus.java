@@ -4,6 +4,7 @@ import dev.caryatid.mesh.service.SharedNode;
 import dev.caryatid.process.spi.Bus;
 import dev.caryatid.process.spi.BusContext;
 import dev.caryatid.process.spi.Envelope;
+import dev.caryatid.process.spi.Gathering;
 import dev.caryatid.process.spi.OutgoingRequest;
 import dev.caryatid.process.spi.Patience;
 import dev.caryatid.process.spi.Reporter;
@@ -70,6 +71,16 @@ final class MeshBus implements Bus, Reporter {
   @Override
   public void request(OutgoingRequest request) {
     requester.request(request);
+  }
+
+  @Override
+  public void gather(Gathering gathering) {
+    new Gatherer(exchange, gathering).begin();
+  }
+
+  @Override
+  public boolean carriesHeaders() {
+    return true;
   }
 
   @Override

@@ -7,8 +7,10 @@ import dev.caryatid.sdk.BusException;
 import dev.caryatid.sdk.HandlerFailedException;
 import dev.caryatid.sdk.NoHandlerException;
 import dev.caryatid.sdk.OverloadedException;
+import dev.caryatid.sdk.RejectedException;
 import dev.caryatid.sdk.RequestTimeoutException;
 import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
 /** Sends a member the outcome of its request. */
 record RemoteCaller(Member member, long id) implements IncomingCall.Caller {
@@ -35,6 +37,27 @@ record RemoteCaller(Member member, long id) implements IncomingCall.Caller {
 
   @Override
   public void failed(BusException failure) {
+    switch (failure) {
+      case RejectedException e when member.version == Version.V1 ->
+          sendPlain(new HandlerFailedException("rejected as " + e.code() + ": " + e.getMessage()));
+      case RejectedException e -> sendDetailed(Frames.REJECTION, e.code(), e.getMessage());
+      case HandlerFailedException e when member.version != Version.V1 ->
+          sendDetailed(Frames.THROWN, printable(e.causeType()), printable(SafeLog.messageOf(e)));
+      default -> sendPlain(failure);
+    }
+  }
+
+  /** Says how many answers a gather will get. */
+  void counted(int replicas) {
+    member.tell(
+        out -> out.extension(Frames.REPLICAS, fields -> fields.number(id).number(replicas)));
+  }
+
+  private void sendDetailed(int type, String detail, @Nullable String text) {
+    member.tell(out -> out.extension(type, fields -> fields.number(id).text(detail).text(text)));
+  }
+
+  private void sendPlain(BusException failure) {
     int kind =
         switch (failure) {
           case NoHandlerException e -> NO_HANDLER;
@@ -43,12 +66,20 @@ record RemoteCaller(Member member, long id) implements IncomingCall.Caller {
           case RequestTimeoutException e -> TIMED_OUT;
           default -> OTHER;
         };
-    String text = Topics.escape(SafeLog.messageOf(failure), MAX_TEXT);
+    String text = printable(SafeLog.messageOf(failure));
     member.tell(frames -> frames.number(Frames.FAILURE).number(id).number(kind).text(text));
   }
 
+  private static String printable(String text) {
+    return Topics.escape(text, MAX_TEXT);
+  }
+
+  static BusException readThrown(String causeType, String text) {
+    return new HandlerFailedException(printable(text), printable(causeType), null);
+  }
+
   static BusException readFailure(int kind, String sent) {
-    String text = Topics.escape(sent, MAX_TEXT);
+    String text = printable(sent);
     return switch (kind) {
       case NO_HANDLER -> new NoHandlerException(text);
       case HANDLER_FAILED -> new HandlerFailedException(text);

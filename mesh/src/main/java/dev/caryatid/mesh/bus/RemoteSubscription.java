@@ -71,9 +71,10 @@ final class RemoteSubscription implements Target {
     Member member = takers.getFirst().member;
     byte[] body = Target.body(envelope);
     int limit = member.hello.maxMessageSize();
+    byte[] headers = WireHeaders.encode(envelope.headers(), member);
     member.link.outbox.add(
         frames -> {
-          frames.number(Frames.EVENT).number(takers.size());
+          frames.headers(headers).number(Frames.EVENT).number(takers.size());
           for (RemoteSubscription taker : takers) {
             frames.number(taker.declared.id);
           }
@@ -85,7 +86,7 @@ final class RemoteSubscription implements Target {
               .body(body, limit);
         });
     for (RemoteSubscription taker : takers) {
-      taker.change(Target.cost(body.length, limit));
+      taker.change(Target.cost(body.length, limit) + headers.length);
     }
     member.link.outbox.countEvent();
     member.link.sendSoon();

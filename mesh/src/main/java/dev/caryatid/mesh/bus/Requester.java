@@ -10,6 +10,7 @@ import dev.caryatid.sdk.NoHandlerException;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Sends this process's requests. One goes to another replica only if the first did not run it.
@@ -34,7 +35,8 @@ final class Requester {
             new Envelope(dialect.requestTopic(request.topic(), Dialect.idWord(request.id())), body)
                 .withSubject(request.topic())
                 .withCopyId(request.copyId())
-                .withTrace(request.trace()));
+                .withTrace(request.trace())
+                .withHeaders(request.headers()));
       }
     }
     send(request, body, List.of());
@@ -49,8 +51,14 @@ final class Requester {
     }
   }
 
+  static BusException abandoned(@Nullable Member member, String cause, String topic) {
+    return new BusException(
+        "%s %s before a reply on %s; the request may have run"
+            .formatted(member, cause, Topics.quote(topic)));
+  }
+
   /** A request at one replica. */
-  final class Attempt implements IncomingCall.Caller {
+  final class Attempt implements Pending {
     private final OutgoingRequest request;
     private final Encoded body;
     private final Handlers.Replica replica;
@@ -75,18 +83,11 @@ final class Requester {
         member.requests.put(request.id(), this);
       }
       request.onEnd(this::leave);
-      var question =
-          new IncomingCall.Question(
-              request.id(),
-              request.topic(),
-              exchange.context.dialect(),
-              request.remainingNanos(),
-              request.trace(),
-              body);
+      var question = IncomingCall.Question.of(request, exchange.context.dialect(), body);
       try {
         if (member == null) {
           new IncomingCall(exchange, question, this).run();
-        } else if (!member.hurry(frames -> question.write(frames, member.hello.maxMessageSize()))) {
+        } else if (!member.hurry(frames -> question.write(frames, member))) {
           tryAnother();
         }
       } catch (BusException failure) {
@@ -126,12 +127,10 @@ final class Requester {
       }
     }
 
-    void abandon(String cause) {
+    @Override
+    public void abandon(String cause) {
       if (leave()) {
-        request.fail(
-            new BusException(
-                "%s %s before a reply on %s; the request may have run"
-                    .formatted(replica.member, cause, Topics.quote(request.topic()))));
+        request.fail(abandoned(replica.member, cause, request.topic()));
       }
     }
   }

@@ -80,13 +80,13 @@ final class Roster {
   }
 
   /** Begins a session, or returns null if there is no room. */
-  @Nullable Entry admit(PeerId peer, long session, Hello hello) {
+  @Nullable Entry admit(PeerId peer, long session, Hello hello, Version version) {
     lock.lock();
     try {
       if (closed || members.size() >= MAX_MEMBERS) {
         return null;
       }
-      var member = new Member(exchange, peer, session, hello);
+      var member = new Member(exchange, peer, session, hello, version);
       declared.values().forEach(member::tell);
       members.forEach(
           (other, entry) -> {

@@ -11,8 +11,10 @@ import ch.qos.logback.classic.spi.ILoggingEvent;
 import ch.qos.logback.core.UnsynchronizedAppenderBase;
 import dev.caryatid.fixtures.UdpRelay;
 import dev.caryatid.sdk.BusOptions;
+import dev.caryatid.sdk.MessageBus;
 import dev.caryatid.sdk.NoHandlerException;
 import dev.caryatid.sdk.OverloadedException;
+import dev.caryatid.sdk.Replies;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -118,6 +120,37 @@ class FaultsTest {
     assertThat(sender.bus().request("ask", 0, Integer.class))
         .as("the failed request never ran")
         .isEqualTo(1);
+  }
+
+  @Test
+  void aSilentMemberFailsAGatherOnceForEachOfItsReplicas() {
+    var sender = members.start(near.meshKeys(), "");
+    var receiver = members.start(far.meshKeys(), "");
+    sender.bus().handle("ask", Integer.class, (topic, n) -> n);
+    numbers(3).forEach(i -> receiver.bus().handle("ask", Integer.class, (topic, n) -> -1));
+
+    lose(1);
+    Replies<Integer> all = sender.bus().gather("ask", 7, Integer.class);
+    assertThat(all.values()).containsExactly(7);
+    assertThat(all.failures()).hasSize(3).allMatch(e -> e.getMessage().contains("fell silent"));
+    assertThat(all.isComplete()).isTrue();
+    assertThat(sender.bus().gather("ask", 8, Integer.class).failures()).isEmpty();
+  }
+
+  @Test
+  void headersAreKeptForADroppedMemberAndCountTowardsItsBuffer() {
+    var sender = members.start(near.meshKeys(), "resume-buffer = '1 MiB'");
+    MessageBus receiver = members.start(far.meshKeys(), "").bus();
+    Queue<String> tenants = new ConcurrentLinkedQueue<>();
+    receiver.subscribe("t", Integer.class, (t, n) -> tenants.add(receiver.headers().get("tenant")));
+    String tenant = "x".repeat(4000);
+    BusOptions options = BusOptions.defaults().header("tenant", tenant);
+
+    lose(1);
+    numbers(1000).forEach(n -> sender.bus().publish("t", n, options));
+    members.log.awaitLine("WARN", "is losing messages");
+    lose(0);
+    eventually(() -> assertThat(tenants).hasSizeBetween(250, 260).containsOnly(tenant));
   }
 
   @Test

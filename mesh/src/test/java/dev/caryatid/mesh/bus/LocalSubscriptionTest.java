@@ -109,7 +109,7 @@ class LocalSubscriptionTest {
     numbers(10_000).forEach(n -> joinClosed());
     joinOpen();
     var repaid = new AtomicInteger();
-    first.accept(message("t"), repaid::incrementAndGet);
+    first.accept(message("t"), 1, repaid::addAndGet);
     assertThat(taken).containsExactly("t");
     assertThat(repaid).hasValue(1);
   }
@@ -165,7 +165,7 @@ class LocalSubscriptionTest {
               taken.add(envelope.topic());
             });
     var repaid = new AtomicInteger();
-    List.of("bad", "good").forEach(t -> subscription.accept(message(t), repaid::incrementAndGet));
+    List.of("bad", "good").forEach(t -> subscription.accept(message(t), 1, repaid::addAndGet));
 
     eventually(() -> assertThat(exchange.held).hasValue(0));
     assertThat(taken).containsExactly("good");

@@ -73,7 +73,8 @@ class MembershipTest {
               admission.proof(other.id(), target),
               admission.proof(thief.id(), other.id()),
               admission.proof(target, thief.id()))) {
-        try (PeerStream stream = Hosts.of(thief).open(target, admission.protocol, PATIENCE)) {
+        try (PeerStream stream =
+            Hosts.of(thief).open(target, admission.protocol(Version.V2), PATIENCE)) {
           stream.write(new Hello(Hello.Verdict.GO_ON, 1, 1, 1, 0, 0, 1000).encode(overheard));
           assertThat(stream.readAll(1000))
               .isEqualTo(Hello.of(Hello.Verdict.REFUSED).encode(new byte[Admission.PROOF_BYTES]));
@@ -95,14 +96,29 @@ class MembershipTest {
 
   @ParameterizedTest
   @CsvSource({
-    "00000001 0000000000000000 00 63, unknown type 99",
-    "7fffffff 0000000000000000 00, over the limit",
-    "00000000 00000000000000ff 00, never sent",
-    "00000006 0000000000000000 00 04ffffffff07, a count is over",
-    "00000004 0000000000000000 00 0400012a, wildcard",
-    "00000003 0000000000000000 00 020109, ended unexpectedly"
+    "V1, 00000001 0000000000000000 00 63, unknown type 99",
+    "V2, 7fffffff 0000000000000000 00, over the limit",
+    "V2, 00000000 00000000000000ff 00, never sent",
+    "V2, 00000006 0000000000000000 00 04ffffffff07, a count is over",
+    "V2, 00000004 0000000000000000 00 0400012a, wildcard",
+    "V2, 00000003 0000000000000000 00 020109, ended unexpectedly",
+    "V1, 00000003 0000000000000000 00 0d0100, unknown type 13",
+    "V2, 00000001 0000000000000000 00 00, unknown type 0",
+    "V2, 00000003 0000000000000000 00 630500, ended unexpectedly",
+    "V2, 00000003 0000000000000000 00 0d0100, not followed by its message",
+    "V2, 00000005 0000000000000000 00 0d0100 0901, not followed by its message",
+    "V2, 00000006 0000000000000000 00 0d0100 0d0100, two Headers frames",
+    "V2, 00000004 0000000000000000 00 0d02ff01, a count is over 128",
+    "V2, 00000009 0000000000000000 00 0d07 02 016100 016100, a header twice",
+    "V2, 00000007 0000000000000000 00 0d05 01 0161 01ff, invalid UTF-8",
+    "V2, 00000008 0000000000000000 00 0e020174 0e020174, two Gather frames",
+    "V2, 00000006 0000000000000000 00 0f04 01ffff7f, a count is over",
+    "V2, 00000006 0000000000000000 00 1004 01 0120 00, a rejection's code",
+    // An unknown frame and an unknown last field are skipped, so the fault is what follows them.
+    "V2, 0000000a 0000000000000000 00 6302ffff 0f030101ff 00, unknown type 0"
   })
-  void aMemberThatSendsNonsenseIsEndedAndTheOthersGoOn(String batch, String cause) {
+  void aMemberThatSendsNonsenseIsEndedAndTheOthersGoOn(
+      Version version, String batch, String cause) {
     var member = members.start("", SECRET);
     member.bus().handle("ask", String.class, (topic, text) -> text);
     PeerId target = member.mesh().id();
@@ -117,8 +133,9 @@ class MembershipTest {
             members.log.awaitLine("WARN", "broke the protocol", cause);
           };
       // The ids decide which of the two streams counts.
-      Hosts.of(faulty).handle(admission.protocol, 8, misbehave);
-      try (PeerStream stream = Hosts.of(faulty).open(target, admission.protocol, PATIENCE)) {
+      Hosts.of(faulty).handle(admission.protocol(version), 8, misbehave);
+      try (PeerStream stream =
+          Hosts.of(faulty).open(target, admission.protocol(version), PATIENCE)) {
         misbehave.accept(stream);
       }
     }

@@ -42,6 +42,11 @@ class MeshContractTest extends BusContract {
     return true;
   }
 
+  @Override
+  protected boolean carriesHeadersAndGathers() {
+    return true;
+  }
+
   /** On Java 21, a wait inside a monitor anywhere on this path takes all carriers for good. */
   @Test
   void manyTasksThatSubscribePublishAndCloseAllFinish() throws InterruptedException {

@@ -24,9 +24,22 @@ final class Multistream {
   }
 
   static void confirm(PeerStream stream, String protocol) {
-    if (!HEADER.equals(readLine(stream)) || !protocol.equals(readLine(stream))) {
-      throw new PeerException(Kind.UNREACHABLE, stream.peer() + " does not speak " + protocol);
+    if (!isAccepted(stream, protocol)) {
+      throw notSpoken(stream, protocol);
     }
+  }
+
+  /** Returns false if the peer refuses the proposal, and throws if it gives no clear answer. */
+  static boolean isAccepted(PeerStream stream, String protocol) {
+    String answer = HEADER.equals(readLine(stream)) ? readLine(stream) : null;
+    if (!protocol.equals(answer) && !REFUSAL.equals(answer)) {
+      throw notSpoken(stream, protocol);
+    }
+    return protocol.equals(answer);
+  }
+
+  private static PeerException notSpoken(PeerStream stream, String protocol) {
+    return new PeerException(Kind.UNREACHABLE, stream.peer() + " does not speak " + protocol);
   }
 
   /** Returns the first proposal that is known, or null if the opener gives up. */

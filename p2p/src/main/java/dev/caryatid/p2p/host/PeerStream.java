@@ -74,6 +74,16 @@ public final class PeerStream implements AutoCloseable {
     unconfirmed = protocol;
   }
 
+  /**
+   * Waits to hear whether the peer speaks the protocol that this stream was opened with. That costs
+   * a round trip, so it is for an opener that has another protocol to fall back on.
+   */
+  public boolean awaitAcceptance() {
+    String protocol = unconfirmed;
+    unconfirmed = null;
+    return protocol == null || Multistream.isAccepted(this, protocol);
+  }
+
   /** Sends bytes, which nobody may change afterwards. */
   public void write(byte[] bytes) {
     send(bytes, false);

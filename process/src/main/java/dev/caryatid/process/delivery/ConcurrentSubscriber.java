@@ -60,6 +60,11 @@ public final class ConcurrentSubscriber<T> extends CallingMailbox<T> {
   }
 
   @Override
+  public int concurrency() {
+    return concurrency;
+  }
+
+  @Override
   void wakeConsumer() {
     Worker called;
     synchronized (lock) {

@@ -83,6 +83,11 @@ final class RoutedSink implements Sink {
   }
 
   @Override
+  public int concurrency() {
+    return sink.concurrency();
+  }
+
+  @Override
   public boolean drops() {
     return sink.drops();
   }

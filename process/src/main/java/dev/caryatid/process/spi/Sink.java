@@ -13,6 +13,11 @@ public interface Sink {
   /** Returns how many messages the queue holds. */
   int queueSize();
 
+  /** Returns how many messages the subscriber works on at once. */
+  default int concurrency() {
+    return 1;
+  }
+
   /** Returns whether a full queue drops messages, so that {@link #offer} always succeeds. */
   boolean drops();
 
