@@ -97,6 +97,16 @@ class WindowsTest {
   }
 
   @Test
+  void aWatchersCopyOfARequestHasItsHeaders() {
+    Queue<String> seen = new ConcurrentLinkedQueue<>();
+    receiver.subscribe("ask.#", Integer.class, (t, n) -> seen.add(n + " " + receiver.headers()));
+    sender.handle("ask", Integer.class, (topic, n) -> -n);
+
+    sender.request("ask", 1, Integer.class, PATIENT.header("tenant", "acme"));
+    eventually(() -> assertThat(seen).containsExactly("1 {tenant=acme}", "-1 {}"));
+  }
+
+  @Test
   void whatAClosedGroupMemberPassesOnKeepsItsHeaders() {
     BusOptions group = BusOptions.defaults().group("g");
     Subscription leaving = receiver.inbox("t", Integer.class, group);
