@@ -422,6 +422,13 @@
         <module>compatibility</module>
       </modules>
     </profile>
+    <!-- Tests that run the Kotlin compiler and Lombok. -->
+    <profile>
+      <id>message-types</id>
+      <modules>
+        <module>message-types</module>
+      </modules>
+    </profile>
     <!-- Runs the bus contract once more, on the java command that the property java21 names. -->
     <profile>
       <id>java21</id>

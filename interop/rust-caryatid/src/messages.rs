@@ -28,8 +28,27 @@ pub enum Message {
     Wait(Duration),
     Counts(BTreeMap<String, i32>),
     Batch(Vec<Message>),
+    Ledger {
+        epoch: i64,
+        deposits: BTreeMap<Credential, u64>,
+        leaders: BTreeMap<Slot, (String, u64)>,
+        retired: BTreeMap<(String, u64), bool>,
+        stakes: Vec<(String, u64)>,
+    },
     RESTRequest(RESTRequest),
     RESTResponse(RESTResponse),
+}
+
+#[derive(Clone, Debug, Deserialize, Eq, Ord, PartialEq, PartialOrd, Serialize)]
+pub enum Credential {
+    Key(String),
+    Abstain,
+}
+
+#[derive(Clone, Debug, Deserialize, Eq, Ord, PartialEq, PartialOrd, Serialize)]
+pub struct Slot {
+    epoch: i64,
+    index: i32,
 }
 
 impl From<RESTRequest> for Message {
@@ -66,6 +85,13 @@ fn samples() -> Vec<Message> {
         Message::Wait(Duration::from_millis(1500)),
         Message::Counts(BTreeMap::from([("a".into(), 1)])),
         Message::Batch(vec![Message::Ping, Message::Placed { order_id: 8 }]),
+        Message::Ledger {
+            epoch: 9,
+            deposits: BTreeMap::from([(Credential::Key("aa".into()), 5), (Credential::Abstain, 6)]),
+            leaders: BTreeMap::from([(Slot { epoch: 9, index: 1 }, ("a".into(), 1))]),
+            retired: BTreeMap::from([(("b".into(), 2), true)]),
+            stakes: vec![("a".into(), 1), ("b".into(), 2)],
+        },
     ]
 }
 

@@ -28,5 +28,6 @@ module dev.caryatid.process {
 
   uses dev.caryatid.sdk.CaryatidModule;
   uses dev.caryatid.process.spi.BusProvider;
+  uses dev.caryatid.process.spi.JacksonModuleProvider;
   uses dev.caryatid.process.spi.ServiceProvider;
 }

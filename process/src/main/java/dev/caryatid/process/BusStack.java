@@ -9,11 +9,16 @@ import dev.caryatid.process.routing.RoutingBus;
 import dev.caryatid.process.spi.BusContext;
 import dev.caryatid.process.spi.Dialect;
 import dev.caryatid.process.spi.Envelope;
+import dev.caryatid.process.spi.JacksonModuleProvider;
 import dev.caryatid.process.spi.Patience;
 import dev.caryatid.process.spi.Responder;
 import dev.caryatid.sdk.Config;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.ServiceConfigurationError;
+import java.util.ServiceLoader;
 import org.jspecify.annotations.Nullable;
+import tools.jackson.databind.JacksonModule;
 
 /** The layers between a process's modules and its buses. */
 final class BusStack {
@@ -25,13 +30,27 @@ final class BusStack {
 
   private final ProcessConfig config;
 
-  BusStack(ProcessConfig config, ClassLoader loader) {
+  BusStack(ProcessConfig config, ClassLoader loader, List<JacksonModule> given) {
     this.config = config;
-    codec = new Codec(config.dialect(), config.maxMessageSize());
+    codec = new Codec(config.dialect(), config.maxMessageSize(), jacksonModules(loader, given));
     routing = new RoutingBus(config, codec);
     deliveries = new Deliveries(codec, loader, config.deadLetterTopic(), this::sendDeadLetter);
     correlation = new CorrelationBus(routing, deliveries, config.dialect(), gate::holdDuringInit);
     deliveries.activities().add(gate);
+  }
+
+  private static List<JacksonModule> jacksonModules(ClassLoader loader, List<JacksonModule> given) {
+    List<JacksonModule> modules = new ArrayList<>();
+    try {
+      for (JacksonModuleProvider provider :
+          ServiceLoader.load(JacksonModuleProvider.class, loader)) {
+        modules.add(provider.module());
+      }
+    } catch (ServiceConfigurationError | LinkageError | RuntimeException e) {
+      throw new ProcessException("cannot load a Jackson module: " + e, e);
+    }
+    modules.addAll(given);
+    return modules;
   }
 
   private void sendDeadLetter(String module, Envelope letter) {

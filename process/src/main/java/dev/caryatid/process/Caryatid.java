@@ -13,6 +13,7 @@ import dev.caryatid.sdk.Config;
 import dev.caryatid.sdk.ConfigException;
 import dev.caryatid.sdk.MessageBus;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -20,6 +21,7 @@ import java.util.Map;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
+import tools.jackson.databind.JacksonModule;
 
 /**
  * A process: the modules and buses that one configuration describes. It runs once.
@@ -32,6 +34,7 @@ public final class Caryatid implements AutoCloseable {
   private final ProcessConfig config;
   private final Plugins plugins;
   private final Map<Class<?>, Object> services;
+  private final List<JacksonModule> jacksonModules;
   private final ClassLoader loader;
   private final CaryatidModule main;
   private @Nullable Lifecycle lifecycle;
@@ -40,6 +43,7 @@ public final class Caryatid implements AutoCloseable {
   private Caryatid(Builder builder) {
     loader = builder.loader;
     main = builder.main;
+    jacksonModules = List.copyOf(builder.jacksonModules);
     services = Map.copyOf(builder.services);
     plugins = new Plugins(builder.modules, loader);
     Config root = builder.source.apply(builder.environment);
@@ -158,7 +162,7 @@ public final class Caryatid implements AutoCloseable {
     if (lifecycle != null || closed) {
       throw new IllegalStateException("a process runs only once; build another");
     }
-    lifecycle = new Lifecycle(config, plugins, services, loader);
+    lifecycle = new Lifecycle(config, plugins, services, loader, jacksonModules);
     return lifecycle;
   }
 
@@ -175,6 +179,7 @@ public final class Caryatid implements AutoCloseable {
   public static final class Builder {
     private final Map<String, ModuleClass> modules = new LinkedHashMap<>();
     private final Map<Class<?>, Object> services = new HashMap<>();
+    private final List<JacksonModule> jacksonModules = new ArrayList<>();
     private Function<Map<String, String>, Config> source = env -> ConfigLoader.parseToml("", env);
     private Map<String, String> environment = System.getenv();
     private ClassLoader loader = defaultLoader();
@@ -248,6 +253,15 @@ public final class Caryatid implements AutoCloseable {
     /** Gives modules a service, in place of any that a provider would open. It is not closed. */
     public <T> Builder service(Class<T> type, T instance) {
       services.put(type, requireNonNull(instance));
+      return this;
+    }
+
+    /**
+     * Gives further types a wire form. It takes precedence over modules that were added before, and
+     * over those of any {@link dev.caryatid.process.spi.JacksonModuleProvider}.
+     */
+    public Builder jacksonModule(JacksonModule module) {
+      jacksonModules.add(requireNonNull(module));
       return this;
     }
 

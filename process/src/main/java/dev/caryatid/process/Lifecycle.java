@@ -24,6 +24,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
+import tools.jackson.databind.JacksonModule;
 
 /**
  * One run of a process. It starts on the caller's thread, and stops on a thread of its own. A stop
@@ -59,11 +60,15 @@ final class Lifecycle {
   private volatile boolean stopRequested;
 
   Lifecycle(
-      ProcessConfig config, Plugins plugins, Map<Class<?>, Object> given, ClassLoader loader) {
+      ProcessConfig config,
+      Plugins plugins,
+      Map<Class<?>, Object> given,
+      ClassLoader loader,
+      List<JacksonModule> jacksonModules) {
     this.config = config;
     this.plugins = plugins;
     this.services = new Services(given, plugins.services());
-    this.stack = new BusStack(config, loader);
+    this.stack = new BusStack(config, loader, jacksonModules);
     this.tasks = new Tasks(stack.deliveries, this::fail);
     this.shutdown = new Shutdown(stack, tasks, config.shutdownTimeout(), this::report);
     this.watch = new ProcessWatch(stack, tasks);

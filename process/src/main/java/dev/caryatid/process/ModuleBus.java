@@ -30,6 +30,8 @@ import java.lang.reflect.Type;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -60,6 +62,7 @@ final class ModuleBus implements MessageBus {
   private final Deliveries deliveries;
   private final Instruments instruments;
   private final AtomicInteger lastWords = new AtomicInteger();
+  private final Set<Type> unreadable = ConcurrentHashMap.newKeySet();
   private volatile boolean closed;
 
   ModuleBus(String module, BusStack stack) {
@@ -208,8 +211,17 @@ final class ModuleBus implements MessageBus {
   private List<Link> prepare(String pattern, Type type, boolean watching) {
     requireNonNull(type);
     List<Link> links = routing.linksFor(pattern, watching);
-    if (links.stream().anyMatch(Link::encodes) && type instanceof Class<?> plain) {
-      codec.prepare(plain);
+    Optional<String> problem = codec.whyUnreadable(type);
+    if (problem.isPresent() && unreadable.add(type)) {
+      Lifecycle.log.warn(
+          "module {} receives {} on {}, which cannot be read from a wire: {}",
+          module,
+          type.getTypeName(),
+          pattern,
+          problem.get());
+    }
+    if (links.stream().anyMatch(Link::encodes)) {
+      codec.prepare(type);
     }
     return links;
   }

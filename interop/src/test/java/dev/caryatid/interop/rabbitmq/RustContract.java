@@ -8,12 +8,14 @@ import com.rabbitmq.client.ConnectionFactory;
 import dev.caryatid.fixtures.Programs;
 import dev.caryatid.fixtures.RabbitNode;
 import dev.caryatid.interop.peers.Peers;
+import dev.caryatid.sdk.Tuple;
 import dev.caryatid.sdk.Variant;
 import java.io.IOException;
 import java.net.ConnectException;
 import java.net.http.HttpResponse;
 import java.time.Duration;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import org.junit.jupiter.api.Test;
 
@@ -21,6 +23,37 @@ import org.junit.jupiter.api.Test;
 abstract class RustContract extends PeerContract {
   @Variant("Placed")
   record NewerPlaced(long orderId, String note) {}
+
+  sealed interface Credential {}
+
+  @Variant(shape = Variant.Shape.NEWTYPE)
+  record Key(String hash) implements Credential {}
+
+  record Abstain() implements Credential {}
+
+  record Slot(long epoch, int index) {}
+
+  @Tuple
+  record Stake(String pool, long amount) {}
+
+  @Variant
+  record Ledger(
+      long epoch,
+      Map<Credential, Long> deposits,
+      Map<Slot, Stake> leaders,
+      Map<Stake, Boolean> retired,
+      List<Stake> stakes) {}
+
+  @Variant("Ledger")
+  record LedgerEpoch(long epoch) {}
+
+  private static final Ledger LEDGER =
+      new Ledger(
+          9,
+          Map.of(new Key("aa"), 5L, new Abstain(), 6L),
+          Map.of(new Slot(9, 1), new Stake("a", 1)),
+          Map.of(new Stake("b", 2), true),
+          List.of(new Stake("a", 1), new Stake("b", 2)));
 
   private final String crate;
   private final String requestSuffix;
@@ -67,6 +100,13 @@ abstract class RustContract extends PeerContract {
   void rustIgnoresAFieldThatJavaHasAdded() {
     assertThat(bus.request(topic("typed.ask"), new NewerPlaced(7, "new"), Sample.class))
         .isEqualTo(new Sample.Placed(7));
+  }
+
+  @Test
+  void tuplesAndMapsWithWholeKeysTravelBothWays() {
+    assertThat(bus.request(topic("typed.ask"), LEDGER, Ledger.class)).isEqualTo(LEDGER);
+    assertThat(bus.request(topic("typed.ask"), LEDGER, LedgerEpoch.class))
+        .isEqualTo(new LedgerEpoch(9));
   }
 
   static void awaitConsumers(String... queues) throws Exception {

@@ -1,84 +1,121 @@
 package dev.caryatid.process.codec;
 
 import dev.caryatid.process.spi.Dialect;
-import dev.caryatid.process.topic.Topics;
 import dev.caryatid.sdk.MessageFormatException;
 import java.lang.reflect.Type;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
-import tools.jackson.core.JacksonException;
 import tools.jackson.core.JsonParser;
 import tools.jackson.core.JsonToken;
+import tools.jackson.databind.JacksonModule;
 import tools.jackson.databind.ObjectMapper;
-import tools.jackson.databind.exc.ValueInstantiationException;
+import tools.jackson.databind.ValueDeserializer;
+import tools.jackson.databind.deser.ValueInstantiator;
+import tools.jackson.databind.deser.bean.BeanDeserializerBase;
 import tools.jackson.databind.node.NullNode;
+import tools.jackson.dataformat.cbor.CBORFactory;
 
-/** Runs Jackson between objects and well-formed CBOR, and words its failures. */
+/** Runs one Jackson mapper between objects and well-formed CBOR. */
 final class Binding {
-  private static final int MAX_PROBLEM_LENGTH = 500;
-  private static final int MAX_PATH_LENGTH = 200;
-  private static final ObjectMapper MAPPER = SerdeMapper.create();
+  private static final CBORFactory CBOR = SerdeMapper.factory();
+  private static final Binding STANDARD = new Binding(List.of());
 
-  private Binding() {}
+  private final ObjectMapper mapper;
+  private final boolean hasModules;
+  final WarmUp warmUp = new WarmUp(this);
 
-  static byte[] write(Object message, Dialect dialect, int limit, String limitName) {
+  private Binding(List<JacksonModule> modules) {
+    mapper = SerdeMapper.create(CBOR, modules);
+    hasModules = !modules.isEmpty();
+  }
+
+  /** Codecs without modules share one mapper, and so what it has learnt about types. */
+  static Binding with(List<JacksonModule> modules) {
+    return modules.isEmpty() ? STANDARD : new Binding(modules);
+  }
+
+  static JsonParser parser(byte[] cbor, boolean plain) {
+    return plain ? STANDARD.mapper.createParser(cbor) : PlainCbor.parser(cbor);
+  }
+
+  byte[] write(Object message, Dialect dialect, int limit, String limitName) {
     var out = new CborOutput(limit, limitName);
     try {
-      MAPPER.writeValue(new CborGenerator(out, dialect), message);
+      mapper.writeValue(new CborGenerator(out, dialect), message);
     } catch (RuntimeException | StackOverflowError e) {
-      throw failure("cannot encode " + message.getClass().getTypeName(), e);
+      throw Failures.of("cannot encode " + message.getClass().getTypeName(), e);
     }
     return out.toByteArray();
   }
 
   /** The mapper caches what it builds for a typed writer. */
-  static void prepareWriter(Class<?> type) {
-    MAPPER.writerFor(type);
+  void prepareWriter(Type type) {
+    mapper.writerFor(mapper.constructType(type));
   }
 
-  static void prepareReader(Class<?> type) {
-    MAPPER.readerFor(type);
+  void prepareReader(Type type) {
+    mapper.readerFor(mapper.constructType(type));
   }
 
-  static JsonParser parser(byte[] cbor) {
-    return MAPPER.createParser(cbor);
-  }
-
-  static <T> @Nullable T read(byte[] cbor, Class<T> type) {
-    try (JsonParser parser = parser(cbor)) {
-      if (parser.nextToken() == JsonToken.VALUE_NULL && type == Object.class) {
-        return type.cast(NullNode.getInstance());
+  /** Returns whether a module has changed how a class is read. */
+  boolean isReadByModule(Class<?> type) {
+    try {
+      ValueDeserializer<?> reader = reader(type);
+      if (mapper.deserializationConfig().findMixInClassFor(type) != null) {
+        return true;
       }
-      if (isOtherVariant(parser, Variants.of(type))) {
+      if (reader instanceof BeanDeserializerBase bean) {
+        ValueInstantiator builder = bean.getValueInstantiator();
+        return bean.handledType() != type || isForeign(builder.getClass());
+      }
+      return isForeign(reader.getClass())
+          || (Types.isJacksons(reader.getClass()) && reader.handledType() != type);
+    } catch (RuntimeException unreadable) {
+      return false;
+    }
+  }
+
+  private static boolean isForeign(Class<?> type) {
+    return !Types.isJacksons(type) && !SerdeMapper.OWN_READERS.contains(type);
+  }
+
+  /**
+   * Reads checked CBOR.
+   *
+   * @param plain what {@link CborCheck#check} said of it
+   */
+  @Nullable Object read(byte[] cbor, boolean plain, Type type) {
+    try (JsonParser parser = plain ? mapper.createParser(cbor) : PlainCbor.parser(cbor)) {
+      if (parser.nextToken() == JsonToken.VALUE_NULL && type == Object.class) {
+        return NullNode.getInstance();
+      }
+      if (isTagged(type) && isOtherVariant(parser, Variants.of(Types.erase(type)))) {
         return null;
       }
-      T message = MAPPER.readValue(parser, type);
+      Object message = mapper.readValue(parser, mapper.constructType(type));
       if (message == null) {
         throw new MessageFormatException("it is null or an empty array");
       }
       return message;
     } catch (RuntimeException | StackOverflowError e) {
-      throw failure("cannot read the message as " + type.getTypeName(), e);
+      throw Failures.of("cannot read the message as " + type.getTypeName(), e);
     }
   }
 
-  static Object readGeneric(byte[] cbor, Type type) {
-    try (JsonParser parser = parser(cbor)) {
-      Object message = MAPPER.readValue(parser, MAPPER.constructType(type));
-      if (message == null) {
-        throw new MessageFormatException("it is null or an empty array");
-      }
-      return message;
-    } catch (RuntimeException | StackOverflowError e) {
-      throw failure("cannot read the message as " + type.getTypeName(), e);
+  /** A module that reads a variant or a sealed interface decides on all of its form. */
+  private boolean isTagged(Type type) {
+    if (Variants.of(Types.erase(type)).members().isEmpty()) {
+      return false;
     }
+    return !hasModules || !isForeign(reader(type).getClass());
+  }
+
+  private ValueDeserializer<?> reader(Type type) {
+    return mapper._deserializationContext().findRootValueDeserializer(mapper.constructType(type));
   }
 
   /** If not, leaves the parser where a variant's deserializer can go on: at or before the tag. */
   private static boolean isOtherVariant(JsonParser parser, Variants wanted) {
-    if (wanted.members().isEmpty()) {
-      return false;
-    }
     String tag = VariantReader.tag(parser);
     if (!wanted.skipsOnWire(tag)) {
       return false;
@@ -89,37 +126,5 @@ final class Binding {
       VariantReader.end(parser);
     }
     return true;
-  }
-
-  private static MessageFormatException failure(String action, Throwable thrown) {
-    String where = "";
-    String problem = thrown.getMessage();
-    if (thrown instanceof JacksonException jackson) {
-      where = jackson.getPath().isEmpty() ? "" : "at " + path(jackson.getPath()) + ": ";
-      problem = jackson.getOriginalMessage();
-      if (thrown instanceof ValueInstantiationException && thrown.getCause() != null) {
-        problem =
-            thrown.getCause() instanceof MessageFormatException ours
-                ? ours.getMessage()
-                : "the constructor threw " + thrown.getCause();
-      }
-    }
-    if (thrown instanceof StackOverflowError || thrown.getCause() instanceof StackOverflowError) {
-      problem = "it contains itself";
-    }
-    problem = Topics.escape(problem == null ? thrown.toString() : problem, MAX_PROBLEM_LENGTH);
-    return new MessageFormatException(action + ": " + where + problem, thrown);
-  }
-
-  private static String path(List<JacksonException.Reference> steps) {
-    var path = new StringBuilder();
-    for (JacksonException.Reference step : steps) {
-      if (step.getPropertyName() == null) {
-        path.append('[').append(step.getIndex()).append(']');
-      } else {
-        path.append(path.isEmpty() ? "" : ".").append(step.getPropertyName());
-      }
-    }
-    return Topics.escape(path.toString(), MAX_PATH_LENGTH);
   }
 }

@@ -19,13 +19,14 @@ final class CborCheck {
   static final int TAG = 6;
 
   private static final int INDEFINITE = 31;
-  private static final int BREAK = 0xff;
+  static final int BREAK = 0xff;
 
   // One byte of CBOR can become a hundred of heap. These are rough costs of a value in a tree.
   private static final int SCALAR_COST = 24;
   private static final int STRING_COST = 48;
   private static final int CONTAINER_COST = 96;
   private static final int ENTRY_COST = 32;
+  private static final int KEY_TEXT_COST = 4;
   private static final int MAX_EXPANSION = 8;
   private static final int MIN_BUDGET = 1 << 20;
 
@@ -33,13 +34,15 @@ final class CborCheck {
   private final long budget;
   private long cost;
   private int at;
+  private boolean plain = true;
 
   private CborCheck(byte[] in, long budget) {
     this.in = in;
     this.budget = budget;
   }
 
-  static void check(byte[] cbor, int maxMessageSize) {
+  /** Returns whether Jackson can parse the message as it is, without {@link PlainCbor}. */
+  static boolean check(byte[] cbor, int maxMessageSize) {
     if (cbor.length > maxMessageSize) {
       throw new MessageFormatException(
           "the message has %d bytes, more than max-message-size (%d bytes)"
@@ -50,6 +53,57 @@ final class CborCheck {
     if (check.at < cbor.length) {
       throw check.malformed("more bytes follow the message");
     }
+    return check.plain;
+  }
+
+  /** Says what {@link #check} would of CBOR that this process has written. */
+  static boolean isPlain(byte[] cbor) {
+    return cursor(cbor).skipIsPlain();
+  }
+
+  /** Returns a cursor over CBOR that has been checked. */
+  static CborCheck cursor(byte[] cbor) {
+    return new CborCheck(cbor, Long.MAX_VALUE);
+  }
+
+  /** Takes the first bytes of a value that is not plain. */
+  static String whyUnsupported(byte[] start) {
+    CborCheck in = cursor(start);
+    int head = in.next();
+    long argument = in.argument(head);
+    if (head >> 5 != TAG) {
+      return "the simple value " + argument + " is not supported";
+    }
+    return argument == 2 || argument == 3
+        ? "a big integer is not a string of 1 to " + MAX_BIGNUM_BYTES + " bytes"
+        : "tag " + Long.toUnsignedString(argument) + " is not supported";
+  }
+
+  int position() {
+    return at;
+  }
+
+  /** Moves past one value, and returns whether it is plain. */
+  boolean skipIsPlain() {
+    plain = true;
+    value(0);
+    return plain;
+  }
+
+  void skipHarmlessTags() {
+    while (peek() >> 5 == TAG) {
+      int start = at;
+      if (!isHarmless(argument(next()))) {
+        at = start;
+        return;
+      }
+    }
+  }
+
+  /** Moves past the head of an array or map, and returns its length, or -1 if it is indefinite. */
+  int enter() {
+    int head = next();
+    return (head & 31) == INDEFINITE ? -1 : length(head);
   }
 
   /** Returns whether a message of this length could be refused for its decoded size. */
@@ -88,23 +142,32 @@ final class CborCheck {
     charge(CONTAINER_COST);
     boolean indefinite = (head & 31) == INDEFINITE;
     int count = indefinite ? 0 : length(head);
+    int keyKinds = 0;
     for (int i = 0; indefinite ? !takeBreak() : i < count; i++) {
       if (head >> 5 == MAP) {
-        key();
+        keyKinds |= 1 << (peek() >> 5);
+        key(depth);
       }
       value(depth);
     }
+    // Jackson would take the keys 1 and "1" for the same.
+    plain &= keyKinds <= 1 << TEXT;
   }
 
-  private void key() {
+  private void key(int depth) {
+    int start = at;
     int head = next();
     charge(ENTRY_COST);
     if (head >> 5 == TEXT) {
       string(head);
-    } else if (head >> 5 > NEGATIVE || argument(head) < 0) {
-      throw malformed("a map key is neither text nor a signed 64-bit integer");
-    } else {
-      charge(STRING_COST);
+      return;
+    }
+    charge(STRING_COST);
+    if (head >> 5 > NEGATIVE || argument(head) < 0) {
+      plain = false;
+      at = start;
+      value(depth);
+      charge(Math.min(at - start, Integer.MAX_VALUE / KEY_TEXT_COST) * KEY_TEXT_COST);
     }
   }
 
@@ -152,31 +215,38 @@ final class CborCheck {
     }
   }
 
+  /** A time as text or number, a URI, a UUID, and the mark "this is CBOR". */
+  private static boolean isHarmless(long tag) {
+    return tag == 0 || tag == 1 || tag == 32 || tag == 37 || tag == 55799;
+  }
+
   /** Other tags change what a value means, or, like string references, multiply its size. */
   private void tagged(long tag, int depth) {
-    if (tag == 2 || tag == 3) {
-      int head = next();
-      int length = head >> 5 == BYTES ? length(head) : -1;
-      if (length < 1 || length > MAX_BIGNUM_BYTES) {
-        throw malformed("a big integer is not a string of 1 to " + MAX_BIGNUM_BYTES + " bytes");
-      }
+    int head = peek();
+    if ((tag == 2 || tag == 3) && head >> 5 == BYTES && (head & 31) != INDEFINITE) {
+      int length = length(next());
+      plain &= length >= 1 && length <= MAX_BIGNUM_BYTES;
       at += length;
       charge(CONTAINER_COST);
-    } else if (tag != 0 && tag != 1 && tag != 32 && tag != 37 && tag != 55799) {
-      // Allowed: a time as text or number, a URI, a UUID, and the mark "this is CBOR".
-      throw malformed("tag " + Long.toUnsignedString(tag) + " is not supported");
-    } else if (peek() >> 5 == TAG) {
-      throw malformed("a tag follows a tag");
-    } else {
-      value(depth);
+      return;
     }
+    if (!isHarmless(tag) || head >> 5 == TAG) {
+      plain = false;
+      charge(SCALAR_COST);
+    }
+    while (peek() >> 5 == TAG) {
+      argument(next());
+    }
+    value(depth);
   }
 
   private void simple(int head) {
-    switch (head) {
-      case 0xf4, 0xf5, 0xf6, 0xf7, 0xf9, 0xfa, 0xfb -> argument(head);
-      default -> throw malformed("0x%02x does not start a value".formatted(head));
+    long argument = argument(head);
+    if (head == 0xf8 && argument < 32) {
+      throw malformed("0xf8 does not start a value");
     }
+    // Those between are false, true, null and undefined, and those above are floats.
+    plain &= head >= 0xf4 && head != 0xf8;
     charge(SCALAR_COST);
   }
 
@@ -206,7 +276,7 @@ final class CborCheck {
     return argument;
   }
 
-  private boolean takeBreak() {
+  boolean takeBreak() {
     if (peek() != BREAK) {
       return false;
     }
@@ -214,7 +284,7 @@ final class CborCheck {
     return true;
   }
 
-  private int peek() {
+  int peek() {
     if (at == in.length) {
       throw malformed(at == 0 ? "it is empty" : "it is truncated");
     }

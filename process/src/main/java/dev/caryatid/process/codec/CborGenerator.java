@@ -58,6 +58,13 @@ final class CborGenerator extends GeneratorBase {
     return generator instanceof CborGenerator cbor && cbor.dialect == Dialect.V0_12;
   }
 
+  /** Returns a generator whose one value is the next key of the map that this one is in. */
+  JsonGenerator startKey() {
+    var key = new CborGenerator(key(""), dialect);
+    key.depth = depth;
+    return key;
+  }
+
   @Override
   public JsonGenerator writeStartArray() {
     return writeStartArray(null);
@@ -278,7 +285,7 @@ final class CborGenerator extends GeneratorBase {
       throw new MessageFormatException(
           "the message contains itself or is nested more than " + CborCheck.MAX_DEPTH + " deep");
     }
-    if (depth == starts.length) {
+    if (depth >= starts.length) {
       starts = Arrays.copyOf(starts, CborCheck.MAX_DEPTH);
     }
     starts[depth++] = out.size();

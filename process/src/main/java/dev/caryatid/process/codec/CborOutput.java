@@ -99,12 +99,15 @@ final class CborOutput {
     }
   }
 
+  void raw(byte[] bytes, int from, int to) {
+    reserve(to - from);
+    System.arraycopy(bytes, from, out, size, to - from);
+    size += to - from;
+  }
+
   private void string(int major, byte[] bytes, int from) {
-    int length = bytes.length - from;
-    head(major, length);
-    reserve(length);
-    System.arraycopy(bytes, from, out, size, length);
-    size += length;
+    head(major, bytes.length - from);
+    raw(bytes, from, bytes.length);
   }
 
   private static int width(long argument) {

@@ -4,29 +4,45 @@ import dev.caryatid.process.spi.Dialect;
 import dev.caryatid.process.topic.Topics;
 import dev.caryatid.sdk.MessageFormatException;
 import java.lang.reflect.Type;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
+import tools.jackson.databind.JacksonModule;
 
 /**
  * Converts messages to and from their wire form. Safe for use by many threads. Every failure is a
  * {@link MessageFormatException}.
  *
- * <p>This class names no Jackson type, so a process whose messages always fit their receivers never
- * pays for loading it.
+ * <p>This class loads Jackson on first need, so a process whose messages always fit their receivers
+ * never pays for loading it.
  */
 public final class Codec {
   /** What stops an endless value where {@code max-message-size} does not apply. */
   private static final int MAX_IN_MEMORY_SIZE = 1 << 30;
 
+  private static final int MAX_REMEMBERED_TYPES = 4096;
+
   private final Dialect dialect;
   private final int maxMessageSize;
+  private final List<JacksonModule> modules;
+  private final Map<Type, Optional<String>> problems = new ConcurrentHashMap<>();
+  private volatile @Nullable Binding binding;
 
   /** Creates a codec that writes one dialect and reads both. */
   public Codec(Dialect dialect, int maxMessageSize) {
+    this(dialect, maxMessageSize, List.of());
+  }
+
+  /** Creates a codec that also reads and writes what the given modules do. */
+  public Codec(Dialect dialect, int maxMessageSize, List<JacksonModule> modules) {
     if (maxMessageSize < 1) {
       throw new IllegalArgumentException("the size limit must be positive, not " + maxMessageSize);
     }
     this.dialect = dialect;
     this.maxMessageSize = maxMessageSize;
+    this.modules = List.copyOf(modules);
   }
 
   /**
@@ -34,8 +50,24 @@ public final class Codec {
    * message does not wait for them. Never throws: if the type has no wire form, its messages fail
    * with the reason.
    */
-  public void prepare(Class<?> type) {
-    WarmUp.prepare(type);
+  public void prepare(Type type) {
+    binding().warmUp.prepare(type);
+  }
+
+  /**
+   * Returns why no message could be read from a wire as a type, with the field and the remedy. It
+   * loads Jackson only to ask the codec's modules about a problem.
+   */
+  public Optional<String> whyUnreadable(Type type) {
+    Optional<String> problem = problems.get(type);
+    if (problem == null) {
+      problem =
+          Readability.problem(type, part -> !modules.isEmpty() && binding().isReadByModule(part));
+      if (problems.size() < MAX_REMEMBERED_TYPES) {
+        problems.put(type, problem);
+      }
+    }
+    return problem;
   }
 
   /**
@@ -48,7 +80,7 @@ public final class Codec {
 
   /** Returns a message as CBOR, unless a receiver with the same limits would refuse it. */
   public byte[] encode(Object message) {
-    byte[] cbor = Binding.write(message, dialect, maxMessageSize, "max-message-size");
+    byte[] cbor = binding().write(message, dialect, maxMessageSize, "max-message-size");
     if (CborCheck.mayExpandTooFar(cbor.length, maxMessageSize)) {
       CborCheck.check(cbor, maxMessageSize);
     }
@@ -60,9 +92,9 @@ public final class Codec {
    *
    * @return null if the type asks for some variants and the message is another
    */
+  @SuppressWarnings("unchecked") // Class.cast would refuse the box of a primitive.
   public <T> @Nullable T decode(byte[] cbor, Class<T> type) {
-    CborCheck.check(cbor, maxMessageSize);
-    return Binding.read(cbor, type);
+    return (T) decodeAs(cbor, type);
   }
 
   /**
@@ -71,30 +103,28 @@ public final class Codec {
    *
    * @return null if the type asks for some variants and the message is another
    */
+  @SuppressWarnings("unchecked") // As in decode.
   public <T> @Nullable T convert(Object message, Class<T> type) {
-    if (type.isInstance(message)) {
-      return type.cast(message);
-    }
-    String sent = Variants.of(message.getClass()).name();
-    if (sent != null && Variants.of(type).skipsVariant(sent)) {
-      return null;
-    }
-    return Binding.read(writeInMemory(message, dialect), type);
+    return (T) convertTo(message, type);
   }
 
   /** Does what {@link #decode} does, for any type. */
   public @Nullable Object decodeAs(byte[] cbor, Type type) {
-    CborCheck.check(cbor, maxMessageSize);
-    return type instanceof Class<?> plain
-        ? Binding.read(cbor, plain)
-        : Binding.readGeneric(cbor, type);
+    boolean plain = CborCheck.check(cbor, maxMessageSize);
+    return binding().read(cbor, plain, type);
   }
 
   /** Does what {@link #convert} does, for any type. */
   public @Nullable Object convertTo(Object message, Type type) {
-    return type instanceof Class<?> plain
-        ? convert(message, plain)
-        : Binding.readGeneric(writeInMemory(message, dialect), type);
+    if (Conformance.test(message, type)) {
+      return message;
+    }
+    String sent = Variants.of(message.getClass()).name();
+    if (sent != null && Variants.of(Types.erase(type)).skipsVariant(sent)) {
+      return null;
+    }
+    byte[] cbor = writeInMemory(message, dialect);
+    return binding().read(cbor, CborCheck.isPlain(cbor), type);
   }
 
   /** Returns a message's wire shape as one line of JSON. The size limit does not apply. */
@@ -107,7 +137,7 @@ public final class Codec {
   public static String show(Object message, int limit) {
     String text;
     try {
-      text = JsonText.fromCbor(writeInMemory(message, Dialect.V0_1));
+      text = new Codec(Dialect.V0_1, MAX_IN_MEMORY_SIZE).toJson(message);
     } catch (MessageFormatException noWireForm) {
       text = message.toString();
     }
@@ -119,7 +149,17 @@ public final class Codec {
     return decode(JsonText.toCbor(json, maxMessageSize), type);
   }
 
-  private static byte[] writeInMemory(Object message, Dialect dialect) {
-    return Binding.write(message, dialect, MAX_IN_MEMORY_SIZE, "the limit for conversions");
+  private byte[] writeInMemory(Object message, Dialect form) {
+    return binding().write(message, form, MAX_IN_MEMORY_SIZE, "the limit for conversions");
+  }
+
+  /** Threads that race here may each build one, and any will do. */
+  private Binding binding() {
+    Binding known = binding;
+    if (known == null) {
+      known = Binding.with(modules);
+      binding = known;
+    }
+    return known;
   }
 }

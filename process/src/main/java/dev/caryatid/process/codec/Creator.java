@@ -1,12 +1,16 @@
 package dev.caryatid.process.codec;
 
 import com.fasterxml.jackson.annotation.JsonIgnore;
+import dev.caryatid.process.codec.Construction.Slot;
 import dev.caryatid.sdk.MessageFormatException;
 import java.lang.reflect.AnnotatedElement;
+import java.lang.reflect.Constructor;
 import java.lang.reflect.Executable;
 import java.lang.reflect.Parameter;
 import java.lang.reflect.RecordComponent;
 import java.util.Arrays;
+import java.util.BitSet;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.OptionalDouble;
 import java.util.OptionalInt;
@@ -15,6 +19,8 @@ import java.util.Set;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.core.JacksonException;
+import tools.jackson.core.JsonParser;
+import tools.jackson.core.JsonToken;
 import tools.jackson.databind.BeanDescription;
 import tools.jackson.databind.DeserializationConfig;
 import tools.jackson.databind.DeserializationContext;
@@ -34,17 +40,49 @@ final class Creator extends ValueInstantiator.Delegating {
   private static final Set<Class<?>> OPTIONALS =
       Set.of(Optional.class, OptionalInt.class, OptionalLong.class, OptionalDouble.class);
 
+  /** Stands for a field that the message lacks, which to Kotlin differs from a null. */
+  private static final Object MISSING = new Object();
+
   private record Field(
       String name, JavaType type, boolean nullable, @Nullable JsonNode defaultValue) {}
 
   private final transient Field[] fields;
+  private final transient @Nullable Construction construction;
+  private transient volatile @Nullable Constructor<?> withDefaults;
 
   Creator(ValueInstantiator constructor, DeserializationConfig config) {
     super(constructor);
-    fields =
-        Arrays.stream(constructor.getFromObjectArguments(config))
-            .map(p -> new Field(p.getName(), p.getType(), isNullable(p), defaultValue(p)))
-            .toArray(Field[]::new);
+    Construction chosen = Introspector.construction(config, constructor.getValueClass());
+    construction =
+        chosen != null
+                && constructor.getWithArgsCreator() != null
+                && chosen.constructor().equals(constructor.getWithArgsCreator().getMember())
+            ? chosen
+            : null;
+    SettableBeanProperty[] properties = constructor.getFromObjectArguments(config);
+    fields = new Field[properties.length];
+    for (int i = 0; i < fields.length; i++) {
+      SettableBeanProperty p = properties[i];
+      boolean nullable = isNullable(p);
+      if (construction != null) {
+        Slot slot = construction.slots().get(i);
+        nullable |= slot.nullable();
+        if (construction.guessed()) {
+          // On the module path, users open their packages to Jackson alone.
+          ClassUtil.checkAndFixAccess(slot.field(), true);
+        }
+      }
+      fields[i] = new Field(p.getName(), p.getType(), nullable, defaultValue(p));
+    }
+  }
+
+  /** A class whose constructor takes one scalar is also read from that scalar alone. */
+  boolean wraps(@Nullable JsonToken token) {
+    return construction != null && fields.length == 1 && token != null && token.isScalarValue();
+  }
+
+  Object wrap(JsonParser in, DeserializationContext context) {
+    return create(context, new Object[] {context.readValue(in, fields[0].type())});
   }
 
   int arity() {
@@ -63,22 +101,84 @@ final class Creator extends ValueInstantiator.Delegating {
     @Nullable Object[] values = new Object[properties.length];
     for (int i = 0; i < values.length; i++) {
       SettableBeanProperty property = properties[i];
-      if (read.hasParameter(property)) {
-        values[i] = read.getParameter(context, property);
-      }
+      values[i] = read.hasParameter(property) ? read.getParameter(context, property) : MISSING;
     }
     return create(context, values);
   }
 
   /** Creates the value from its fields in the constructor's order, null where there is none. */
   Object create(DeserializationContext context, @Nullable Object[] values) {
+    BitSet defaulted = null;
     for (int i = 0; i < values.length; i++) {
-      if (values[i] == null
-          || (fields[i].nullable() && values[i] instanceof JsonNode node && node.isNull())) {
+      boolean missing = values[i] == MISSING;
+      if (!missing
+          && values[i] != null
+          && !(fields[i].nullable() && values[i] instanceof JsonNode node && node.isNull())) {
+        continue;
+      }
+      if (construction != null
+          && construction.slots().get(i).hasDefault()
+          && (missing || !fields[i].nullable())) {
+        defaulted = defaulted == null ? new BitSet() : defaulted;
+        defaulted.set(i);
+        values[i] = zero(construction.constructor().getParameterTypes()[i]);
+      } else {
         values[i] = absent(fields[i], context);
       }
     }
-    return createFromObjectWith(context, values);
+    if (construction == null) {
+      return createFromObjectWith(context, values);
+    }
+    if (defaulted != null) {
+      return createWithDefaults(construction, values, defaulted);
+    }
+    Object value = createFromObjectWith(context, values);
+    if (construction.guessed()) {
+      checkArrived(construction, value, values);
+    }
+    return value;
+  }
+
+  private Object createWithDefaults(
+      Construction kotlin, @Nullable Object[] values, BitSet defaulted) {
+    Constructor<?> constructor = withDefaults;
+    if (constructor == null) {
+      constructor = kotlin.withDefaults();
+      ClassUtil.checkAndFixAccess(constructor, true);
+      withDefaults = constructor;
+    }
+    // The masks follow the values, and the last argument only tells the constructors apart.
+    @Nullable Object[] arguments = Arrays.copyOf(values, constructor.getParameterCount());
+    long[] masks = Arrays.copyOf(defaulted.toLongArray(), values.length);
+    for (int i = 0; values.length + i < arguments.length - 1; i++) {
+      arguments[values.length + i] = (int) (masks[i / 2] >> (Integer.SIZE * (i % 2)));
+    }
+    try {
+      return constructor.newInstance(arguments);
+    } catch (ReflectiveOperationException e) {
+      throw new MessageFormatException(
+          "the constructor threw " + Objects.requireNonNullElse(e.getCause(), e), e);
+    }
+  }
+
+  private void checkArrived(Construction guess, Object value, @Nullable Object[] values) {
+    for (int i = 0; i < values.length; i++) {
+      try {
+        Object kept = Objects.requireNonNull(guess.slots().get(i).field()).get(value);
+        if (!Objects.deepEquals(kept, values[i])) {
+          throw new MessageFormatException(
+              describe(fields[i])
+                  + " did not keep the value given to the constructor, whose parameters have no"
+                  + " names; compile with -parameters, or use a record");
+        }
+      } catch (IllegalAccessException e) {
+        throw new MessageFormatException(describe(fields[i]) + " cannot be read", e);
+      }
+    }
+  }
+
+  private static @Nullable Object zero(Class<?> type) {
+    return type.isPrimitive() ? ClassUtil.defaultValue(type) : null;
   }
 
   private @Nullable Object absent(Field field, DeserializationContext context) {
@@ -95,9 +195,10 @@ final class Creator extends ValueInstantiator.Delegating {
       return context.findRootValueDeserializer(field.type()).getNullValue(context);
     }
     if (!field.nullable()) {
-      throw new MessageFormatException(describe(field) + " is missing or null");
+      throw new MessageFormatException(
+          describe(field) + " is missing or null; send it, or make it Optional or nullable");
     }
-    return type.isPrimitive() ? ClassUtil.defaultValue(type) : null;
+    return zero(type);
   }
 
   private String describe(Field field) {
@@ -157,7 +258,6 @@ final class Creator extends ValueInstantiator.Delegating {
   }
 
   private static boolean saysNullable(AnnotatedElement element) {
-    return Arrays.stream(element.getAnnotations())
-        .anyMatch(annotation -> annotation.annotationType().getSimpleName().equals("Nullable"));
+    return Types.has(element, "Nullable");
   }
 }

@@ -4,6 +4,8 @@ import dev.caryatid.process.spi.Dialect;
 import dev.caryatid.process.topic.Topics;
 import dev.caryatid.sdk.MessageFormatException;
 import java.io.StringWriter;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import tools.jackson.core.JacksonException;
 import tools.jackson.core.JsonGenerator;
 import tools.jackson.core.JsonParser;
@@ -12,6 +14,7 @@ import tools.jackson.core.ObjectReadContext;
 import tools.jackson.core.ObjectWriteContext;
 import tools.jackson.core.TokenStreamFactory;
 import tools.jackson.core.TokenStreamLocation;
+import tools.jackson.core.exc.StreamConstraintsException;
 import tools.jackson.core.json.JsonFactory;
 
 /** Copies between JSON and CBOR token by token, so that one set of binding rules serves both. */
@@ -22,18 +25,45 @@ final class JsonText {
           .streamReadConstraints(SerdeMapper.anyLength())
           .build();
 
+  private static final int MAX_KEY_LENGTH = 1 << 16;
+
+  private static final Pattern QUOTED = Pattern.compile("'(.+?)'");
+
   private JsonText() {}
 
   static String fromCbor(byte[] cbor) {
-    var json = new StringWriter();
-    try (JsonParser parser = Binding.parser(cbor);
-        JsonGenerator generator = JSON.createGenerator(ObjectWriteContext.empty(), json)) {
+    try (JsonParser parser = Binding.parser(cbor, CborCheck.isPlain(cbor))) {
       parser.nextToken();
-      generator.copyCurrentStructure(parser);
+      return from(parser);
+    }
+  }
+
+  /** Returns the value that starts at the parser's current token, which is its first. */
+  static String from(JsonParser parser) {
+    var json = new StringWriter();
+    try (JsonGenerator generator = JSON.createGenerator(ObjectWriteContext.empty(), json)) {
+      do {
+        if (parser.hasToken(JsonToken.VALUE_EMBEDDED_OBJECT)) {
+          generator.writeStartArray();
+          for (byte next : parser.getBinaryValue()) {
+            generator.writeNumber(next & 0xff);
+          }
+          generator.writeEndArray();
+        } else {
+          generator.copyCurrentEvent(parser);
+        }
+      } while (parser.nextToken() != null);
     } catch (JacksonException e) {
-      throw new MessageFormatException("cannot write the message as JSON: " + problem(e), e);
+      throw Failures.of("cannot write the message as JSON", e);
     }
     return json.toString();
+  }
+
+  static byte[] keyToCbor(String json) {
+    if (json.length() > MAX_KEY_LENGTH) {
+      throw new MessageFormatException("it has more than " + MAX_KEY_LENGTH + " characters");
+    }
+    return toCbor(json, Integer.MAX_VALUE);
   }
 
   static byte[] toCbor(String json, int maxMessageSize) {
@@ -70,6 +100,14 @@ final class JsonText {
   }
 
   private static String problem(JacksonException e) {
-    return Topics.escape(e.getOriginalMessage(), 300);
+    if (e instanceof StreamConstraintsException) {
+      return "a number is too long";
+    }
+    String said = String.valueOf(e.getOriginalMessage());
+    if (said.contains("end-of-input")) {
+      return "it ends too soon";
+    }
+    Matcher found = QUOTED.matcher(said);
+    return "unexpected " + (found.find() ? Topics.quote(found.group(1)) : "character");
   }
 }

@@ -81,7 +81,7 @@ final class Scalars {
           case START_OBJECT, PROPERTY_NAME -> "a map";
           case END_OBJECT -> "an empty map";
           case START_ARRAY -> "an array";
-          case VALUE_EMBEDDED_OBJECT -> "bytes";
+          case VALUE_EMBEDDED_OBJECT -> in.getBinaryValue().length + " bytes";
           case VALUE_STRING -> Topics.quote(in.getString());
           default -> in.getString();
         };

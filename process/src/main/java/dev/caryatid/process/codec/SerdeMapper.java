@@ -1,11 +1,14 @@
 package dev.caryatid.process.codec;
 
-import com.fasterxml.jackson.annotation.JsonTypeInfo;
+import com.fasterxml.jackson.annotation.JsonFormat;
+import com.fasterxml.jackson.annotation.JsonIgnoreProperties;
 import dev.caryatid.sdk.MessageFormatException;
+import dev.caryatid.sdk.Tuple;
+import dev.caryatid.sdk.Variant.Shape;
+import java.lang.reflect.Field;
+import java.lang.reflect.Method;
+import java.lang.reflect.Modifier;
 import java.math.BigDecimal;
-import java.net.InetAddress;
-import java.net.InetSocketAddress;
-import java.net.URL;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
@@ -13,12 +16,15 @@ import java.util.function.BiConsumer;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.core.JsonGenerator;
+import tools.jackson.core.JsonParser;
 import tools.jackson.core.StreamReadConstraints;
 import tools.jackson.core.StreamReadFeature;
 import tools.jackson.core.TokenStreamFactory;
 import tools.jackson.databind.BeanDescription;
 import tools.jackson.databind.DeserializationConfig;
+import tools.jackson.databind.DeserializationContext;
 import tools.jackson.databind.DeserializationFeature;
+import tools.jackson.databind.JacksonModule;
 import tools.jackson.databind.JavaType;
 import tools.jackson.databind.KeyDeserializer;
 import tools.jackson.databind.MapperFeature;
@@ -31,42 +37,48 @@ import tools.jackson.databind.ValueDeserializer;
 import tools.jackson.databind.ValueSerializer;
 import tools.jackson.databind.cfg.DateTimeFeature;
 import tools.jackson.databind.cfg.EnumFeature;
-import tools.jackson.databind.cfg.MapperConfig;
 import tools.jackson.databind.deser.BeanDeserializerBuilder;
 import tools.jackson.databind.deser.ValueDeserializerModifier;
-import tools.jackson.databind.introspect.Annotated;
-import tools.jackson.databind.introspect.JacksonAnnotationIntrospector;
+import tools.jackson.databind.deser.bean.BeanDeserializerBase;
+import tools.jackson.databind.deser.std.StdDeserializer;
 import tools.jackson.databind.module.SimpleModule;
 import tools.jackson.databind.node.IntNode;
 import tools.jackson.databind.node.JsonNodeFactory;
 import tools.jackson.databind.node.NumericNode;
 import tools.jackson.databind.ser.ValueSerializerModifier;
 import tools.jackson.databind.ser.bean.BeanSerializerBase;
+import tools.jackson.databind.ser.impl.UnknownSerializer;
 import tools.jackson.databind.ser.std.ToStringSerializer;
+import tools.jackson.databind.util.ClassUtil;
 import tools.jackson.dataformat.cbor.CBORFactory;
 import tools.jackson.dataformat.cbor.CBORMapper;
 import tools.jackson.dataformat.cbor.CBORReadFeature;
 
 /** Sets Jackson up to name, tag and check values as serde does. */
 final class SerdeMapper {
-  /** Types whose reading or hashing would load a class or look up a host that the sender chose. */
-  private static final List<Class<?>> NEVER_READ =
-      List.of(Class.class, JavaType.class, InetAddress.class, InetSocketAddress.class, URL.class);
+  /** What this package puts in the place of Jackson's readers of a class. */
+  static final Set<Class<?>> OWN_READERS =
+      Set.of(Creator.class, TupleReader.class, UnionReader.class, VariantReader.class);
 
   private SerdeMapper() {}
 
-  static ObjectMapper create() {
-    CBORFactory factory =
-        CBORFactory.builder()
-            // A table of names would keep what senders put in it.
-            .disable(TokenStreamFactory.Feature.CANONICALIZE_PROPERTY_NAMES)
-            .enable(CBORReadFeature.DECODE_USING_STANDARD_NEGATIVE_BIGINT_ENCODING)
-            .disable(CBORReadFeature.READ_UNDEFINED_AS_EMBEDDED_OBJECT)
-            .streamReadConstraints(anyLength())
-            .build();
+  static CBORFactory factory() {
+    return CBORFactory.builder()
+        // A table of names would keep what senders put in it.
+        .disable(TokenStreamFactory.Feature.CANONICALIZE_PROPERTY_NAMES)
+        .enable(CBORReadFeature.DECODE_USING_STANDARD_NEGATIVE_BIGINT_ENCODING)
+        .disable(CBORReadFeature.READ_UNDEFINED_AS_EMBEDDED_OBJECT)
+        .streamReadConstraints(anyLength())
+        .build();
+  }
+
+  /** The user's modules come last, so that their readers and writers are found first. */
+  static ObjectMapper create(CBORFactory factory, List<JacksonModule> modules) {
     return CBORMapper.builder(factory)
         .addModule(module())
-        .annotationIntrospector(new NoClassNames())
+        .addModules(modules)
+        .addHandler(new Failures.Handler())
+        .annotationIntrospector(new Introspector())
         .nodeFactory(new SharedSmallNodes())
         .propertyNamingStrategy(PropertyNamingStrategies.SNAKE_CASE)
         .enable(MapperFeature.INFER_RECORD_GETTERS_FROM_COMPONENTS_ONLY)
@@ -94,7 +106,18 @@ final class SerdeMapper {
   }
 
   private static SimpleModule module() {
-    var module = new SimpleModule("serde");
+    var module =
+        new SimpleModule("serde") {
+          private static final long serialVersionUID = 1L;
+
+          @Override
+          public void setupModule(SetupContext context) {
+            super.setupModule(context);
+            context.addSerializers(new Protobufs.Writers());
+            context.addDeserializers(new Protobufs.Readers());
+            context.addKeyDeserializers((type, config, bean) -> MapKeys.reader(type));
+          }
+        };
     module.setDeserializers(Scalars.readers());
     module.setDeserializerModifier(new Reading());
     module.setSerializerModifier(new Writing());
@@ -116,7 +139,7 @@ final class SerdeMapper {
     }
   }
 
-  private static <T> ValueSerializer<T> writer(BiConsumer<T, JsonGenerator> write) {
+  static <T> ValueSerializer<T> writer(BiConsumer<T, JsonGenerator> write) {
     return new ValueSerializer<>() {
       @Override
       public void serialize(T value, JsonGenerator out, SerializationContext context) {
@@ -136,6 +159,9 @@ final class SerdeMapper {
       if (builder.getValueInstantiator().canCreateFromObjectWith()) {
         builder.setValueInstantiator(new Creator(builder.getValueInstantiator(), config));
       }
+      // Or Jackson would keep a copy of unknown fields, and so have to understand them.
+      builder.setIgnoreUnknownProperties(true);
+      FixedProperty.addTo(builder, config, bean.get());
       return builder;
     }
 
@@ -143,10 +169,34 @@ final class SerdeMapper {
     public ValueDeserializer<?> modifyDeserializer(
         DeserializationConfig config, BeanDescription.Supplier bean, ValueDeserializer<?> reader) {
       Class<?> type = bean.getBeanClass();
+      if (!Types.isJacksons(reader.getClass())) {
+        return reader;
+      }
       checkReadable(type);
       if (Variants.isUnion(type)) {
         return new UnionReader(bean.getType());
       }
+      KotlinClass kotlin = KotlinClass.of(type);
+      if (kotlin != null && kotlin.isObject()) {
+        return tagged(type, new SingletonReader(type));
+      }
+      JsonFormat format = bean.getClassAnnotations().get(JsonFormat.class);
+      boolean isTuple =
+          bean.getClassAnnotations().has(Tuple.class)
+              || (format != null && format.shape() == JsonFormat.Shape.ARRAY);
+      return tagged(
+          type,
+          isTuple && reader instanceof BeanDeserializerBase && !hasPositionalShape(type)
+              ? new TupleReader(reader)
+              : reader);
+    }
+
+    private static boolean hasPositionalShape(Class<?> type) {
+      Shape shape = Variants.of(type).shape();
+      return shape == Shape.TUPLE || shape == Shape.NEWTYPE;
+    }
+
+    private static ValueDeserializer<?> tagged(Class<?> type, ValueDeserializer<?> reader) {
       Variants variant = Variants.of(type);
       return variant.name() == null
           ? reader
@@ -156,14 +206,15 @@ final class SerdeMapper {
     @Override
     public KeyDeserializer modifyKeyDeserializer(
         DeserializationConfig config, JavaType type, KeyDeserializer reader) {
-      checkReadable(type.getRawClass());
-      return reader;
+      if (Types.isJacksons(reader.getClass())) {
+        checkReadable(type.getRawClass());
+      }
+      return MapKeys.extend(type, reader);
     }
 
     private static void checkReadable(Class<?> type) {
-      if (NEVER_READ.stream().anyMatch(refused -> refused.isAssignableFrom(type))) {
-        throw new MessageFormatException(
-            type.getName() + " is never read from a message; use a String");
+      if (Readability.isNeverRead(type)) {
+        throw new MessageFormatException(String.valueOf(Readability.ownProblem(type)));
       }
     }
   }
@@ -175,11 +226,16 @@ final class SerdeMapper {
     public ValueSerializer<?> modifySerializer(
         SerializationConfig config, BeanDescription.Supplier bean, ValueSerializer<?> writer) {
       Class<?> type = bean.getBeanClass();
-      if (writer instanceof BeanSerializerBase && Variants.isJdk(type) && !type.isInterface()) {
-        // The getters of a thread or a socket make no message.
+      if (!Types.isJacksons(writer.getClass())) {
+        return writer;
+      }
+      boolean byFields =
+          writer instanceof BeanSerializerBase || writer instanceof UnknownSerializer;
+      String problem = byFields ? problem(bean.get()) : null;
+      if (problem != null) {
         return writer(
             (value, out) -> {
-              throw new MessageFormatException(type.getName() + " has no wire form");
+              throw new MessageFormatException(problem);
             });
       }
       Variants variant = Variants.of(type);
@@ -194,32 +250,55 @@ final class SerdeMapper {
         JavaType type,
         BeanDescription.Supplier bean,
         ValueSerializer<?> writer) {
-      // Jackson would write such a key's toString(), which nothing can read back.
-      if ((type.isRecordType() || type.isContainerType())
-          && bean.get().findJsonValueAccessor() == null
-          && bean.get().findJsonKeyAccessor() == null) {
-        throw new MessageFormatException(
-            type.getRawClass().getTypeName() + " cannot be a map key; use text or an integer");
+      return MapKeys.writer(type, writer);
+    }
+
+    private static @Nullable String problem(BeanDescription bean) {
+      Class<?> type = bean.getBeanClass();
+      if (Types.isJdk(type) && !type.isInterface()) {
+        // The getters of a thread or a socket make no message.
+        return type.getName() + " has no wire form; use a record or a String";
       }
-      return writer;
+      for (Field field : Types.fields(type)) {
+        List<Method> accessors = Types.accessors(type, field.getName()).toList();
+        if (accessors.size() == 1
+            && accessors.getFirst().getParameterCount() == 1
+            && accessors.getFirst().getAnnotations().length + field.getAnnotations().length == 0
+            && !Modifier.isTransient(field.getModifiers())
+            && !bean.getClassAnnotations().has(JsonIgnoreProperties.class)
+            && bean.findProperties().stream()
+                .noneMatch(p -> p.couldSerialize() && FixedProperty.shows(p, field))) {
+          return ("field \"%s\" of %s has a setter but no getter, so its value would be lost;"
+                  + " add a getter, or make the field transient")
+              .formatted(field.getName(), type.getSimpleName());
+        }
+      }
+      return null;
     }
   }
 
-  private static final class NoClassNames extends JacksonAnnotationIntrospector {
-    private static final long serialVersionUID = 1L;
+  /** Reads a Kotlin {@code object} as its one instance. */
+  private static final class SingletonReader extends StdDeserializer<Object> {
+    private final Object instance;
+
+    SingletonReader(Class<?> type) {
+      super(type);
+      try {
+        Field field = type.getDeclaredField("INSTANCE");
+        ClassUtil.checkAndFixAccess(field, true);
+        instance = field.get(null);
+      } catch (ReflectiveOperationException e) {
+        throw new MessageFormatException(type.getName() + " has no instance; use a data class", e);
+      }
+    }
 
     @Override
-    public JsonTypeInfo.@Nullable Value findPolymorphicTypeInfo(
-        MapperConfig<?> config, Annotated annotated) {
-      JsonTypeInfo.Value info = super.findPolymorphicTypeInfo(config, annotated);
-      if (info != null
-          && (info.getIdType() == JsonTypeInfo.Id.CLASS
-              || info.getIdType() == JsonTypeInfo.Id.MINIMAL_CLASS)) {
-        throw new MessageFormatException(
-            "@JsonTypeInfo on %s puts class names on the wire; use a sealed interface"
-                .formatted(annotated.getName()));
+    public Object deserialize(JsonParser in, DeserializationContext context) {
+      if (!in.isExpectedStartObjectToken()) {
+        throw Scalars.expected("a map", in);
       }
-      return info;
+      in.skipChildren();
+      return instance;
     }
   }
 

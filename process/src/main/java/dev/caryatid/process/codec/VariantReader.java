@@ -98,14 +98,18 @@ final class VariantReader extends DelegatingDeserializer {
       return unit(in, context);
     }
     if (components.isEmpty() || !(bean.getValueInstantiator() instanceof Creator creator)) {
-      throw new MessageFormatException("a " + shape + " variant needs a @JsonCreator");
+      throw new MessageFormatException(
+          "a " + shape + " variant needs a constructor that takes its fields; use a record");
     }
     @Nullable Object[] values = new Object[creator.arity()];
     if (shape == Shape.NEWTYPE) {
       SettableBeanProperty only = components.getFirst();
       values[only.getCreatorIndex()] = only.deserialize(in, context);
     } else {
-      tuple(in, context, components, values);
+      List<@Nullable Object> elements = TupleReader.read(in, context, components);
+      for (int i = 0; i < elements.size(); i++) {
+        values[components.get(i).getCreatorIndex()] = elements.get(i);
+      }
     }
     return creator.create(context, values);
   }
@@ -120,26 +124,6 @@ final class VariantReader extends DelegatingDeserializer {
       components = known;
     }
     return known;
-  }
-
-  private void tuple(
-      JsonParser in,
-      DeserializationContext context,
-      List<SettableBeanProperty> components,
-      @Nullable Object[] values) {
-    if (!in.isExpectedStartArrayToken()) {
-      throw Scalars.expected("an array", in);
-    }
-    for (int i = 0; in.nextToken() != JsonToken.END_ARRAY; i++) {
-      if (i == components.size()) {
-        throw new MessageFormatException("expected " + i + " elements, found more");
-      }
-      try {
-        values[components.get(i).getCreatorIndex()] = components.get(i).deserialize(in, context);
-      } catch (RuntimeException e) {
-        throw JacksonException.wrapWithPath(e, handledType(), i);
-      }
-    }
   }
 
   private Object struct(JsonParser in, DeserializationContext context) {

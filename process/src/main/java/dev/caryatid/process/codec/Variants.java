@@ -43,16 +43,26 @@ record Variants(
   }
 
   static boolean isUnion(Class<?> type) {
-    return type.isSealed()
-        && Modifier.isAbstract(type.getModifiers())
+    return Modifier.isAbstract(type.getModifiers())
         && !type.isEnum()
-        && !isJdk(type)
+        && !Types.isJdk(type)
+        && !permitted(type).isEmpty()
         && !type.isAnnotationPresent(JsonTypeInfo.class);
   }
 
-  static boolean isJdk(Class<?> type) {
-    ClassLoader loader = type.getClassLoader();
-    return loader == null || loader.equals(ClassLoader.getPlatformClassLoader());
+  static List<Class<?>> permitted(Class<?> type) {
+    if (type.isSealed()) {
+      return List.of(type.getPermittedSubclasses());
+    }
+    KotlinClass kotlin = KotlinClass.of(type);
+    return kotlin == null ? List.of() : kotlin.sealedSubclasses();
+  }
+
+  static List<String> constantTags(Class<?> enumType) {
+    return Arrays.stream(enumType.getDeclaredFields())
+        .filter(Field::isEnumConstant)
+        .map(Variants::constantTag)
+        .toList();
   }
 
   /** Returns whether a receiver of this type passes over a variant with the given tag. */
@@ -114,7 +124,7 @@ record Variants(
 
   private static void addMembers(Class<?> union, Class<?> type, Map<String, Class<?>> members) {
     if (isUnion(type)) {
-      for (Class<?> permitted : type.getPermittedSubclasses()) {
+      for (Class<?> permitted : permitted(type)) {
         addMembers(union, permitted, members);
       }
       return;
@@ -131,10 +141,7 @@ record Variants(
 
   private static List<String> tags(Class<?> type) {
     if (type.isEnum()) {
-      return Arrays.stream(type.getDeclaredFields())
-          .filter(Field::isEnumConstant)
-          .map(Variants::constantTag)
-          .toList();
+      return constantTags(type);
     }
     return isSingle(type) ? List.of(tag(type)) : List.of();
   }

@@ -33,7 +33,9 @@ final class WarmUp {
   /** Bounds the time one call takes. Further types are prepared by their first message. */
   private static final int MAX_TYPES = 1000;
 
-  private static final ClassValue<Boolean> PREPARED =
+  private final Binding binding;
+
+  private final ClassValue<Boolean> prepared =
       new ClassValue<>() {
         @Override
         protected Boolean computeValue(Class<?> type) {
@@ -66,10 +68,16 @@ final class WarmUp {
       Map<String, Long> totals)
       implements Event {}
 
-  private WarmUp() {}
+  WarmUp(Binding binding) {
+    this.binding = binding;
+  }
 
-  static void prepare(Class<?> type) {
-    PREPARED.get(type);
+  void prepare(Type type) {
+    if (type instanceof Class<?> plain) {
+      prepared.get(plain);
+    } else {
+      prepareReachable(type);
+    }
   }
 
   static void convertSamples(Dialect dialect) {
@@ -97,15 +105,15 @@ final class WarmUp {
   }
 
   /** Jackson leaves a union's members, and the writers of most fields, until it meets a value. */
-  private static void prepareReachable(Class<?> root) {
+  private void prepareReachable(Type root) {
     Set<Type> seen = new HashSet<>(Set.of(root));
     Deque<Type> pending = new ArrayDeque<>(seen);
     for (int count = 0; count < MAX_TYPES && !pending.isEmpty(); count++) {
       Type type = pending.remove();
       attempt(type, () -> parts(type).stream().filter(seen::add).forEach(pending::add));
-      if (type instanceof Class<?> named) {
-        attempt(type, () -> Binding.prepareWriter(named));
-        attempt(type, () -> Binding.prepareReader(named));
+      if (type instanceof Class || type.equals(root)) {
+        attempt(type, () -> binding.prepareWriter(type));
+        attempt(type, () -> binding.prepareReader(type));
       }
     }
   }
@@ -120,8 +128,7 @@ final class WarmUp {
       case GenericArrayType array -> parts.add(array.getGenericComponentType());
       case WildcardType wildcard -> parts.addAll(List.of(wildcard.getUpperBounds()));
       case Class<?> array when array.isArray() -> parts.add(array.getComponentType());
-      case Class<?> union when Variants.isUnion(union) ->
-          parts.addAll(List.of(union.getPermittedSubclasses()));
+      case Class<?> union when Variants.isUnion(union) -> parts.addAll(Variants.permitted(union));
       // Only a record's fields are known to be its wire form.
       case Class<?> record when record.isRecord() -> {
         for (Field field : record.getDeclaredFields()) {

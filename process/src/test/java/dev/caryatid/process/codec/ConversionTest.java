@@ -30,6 +30,7 @@ import java.time.Instant;
 import java.time.LocalDate;
 import java.time.OffsetDateTime;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -177,7 +178,7 @@ class ConversionTest {
         arguments("{'first_name':null,'age':1}", Person.class, "\"first_name\""),
         arguments("{'first_name':'a'}", Person.class, "\"age\""),
         arguments("{'first_name':'a','age':null}", Person.class, "\"age\""),
-        arguments("{'first_name':'a','age':1,'age':2}", Person.class, "Duplicate"),
+        arguments("{'first_name':'a','age':1,'age':2}", Person.class, "occurs twice"),
         arguments(
             "{'people':[{'age':1.5}]}", Team.class, "at people[0].age: expected an int, found 1.5"),
         arguments("{'pair':'Ping'}", Team.class, "at pair: expected the variant Pair"),
@@ -233,7 +234,8 @@ class ConversionTest {
   void whatDoesNotFitIsAnErrorThatSaysWhy(String json, Class<?> type, String cause) {
     assertThatThrownBy(() -> NEW.fromJson(json.replace('\'', '"'), type))
         .isInstanceOf(MessageFormatException.class)
-        .hasMessageContaining(cause);
+        .hasMessageContaining(cause)
+        .satisfies(Samples::assertPlainWords);
   }
 
   @Test
@@ -325,7 +327,7 @@ class ConversionTest {
         arguments("at value: java.lang.Thread has no wire form", new Box(new Holder(new Thread()))),
         arguments("no value today", new Box(new Broken(1))),
         arguments("surrogate", new Box("a\ud800")),
-        arguments("cannot be a map key", new Box(Map.of(new Person("a", 1), 1))),
+        arguments("a map key is null", new Box(Collections.singletonMap(null, 1))),
         arguments("too many components", new Box(new TooMany(1, 2))));
   }
 
@@ -343,6 +345,7 @@ class ConversionTest {
   void whatCannotBeEncodedIsAnErrorThatSaysWhy(String cause, Box box) {
     assertThatThrownBy(() -> NEW.encode(box.value))
         .isInstanceOf(MessageFormatException.class)
-        .hasMessageContaining(cause);
+        .hasMessageContaining(cause)
+        .satisfies(Samples::assertPlainWords);
   }
 }

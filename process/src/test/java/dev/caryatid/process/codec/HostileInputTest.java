@@ -37,7 +37,7 @@ class HostileInputTest {
     "0101, more bytes follow",
     "ff, does not start a value",
     "1c, does not start a value",
-    "f0, does not start a value",
+    "f0, simple value 16",
     "bf6161ff, does not start a value",
     "5a7fffffff00, 2147483647 is declared",
     "7b7fffffffffffffff, is declared",
@@ -50,11 +50,8 @@ class HostileInputTest {
     "63eda080, UTF-8",
     "64f4908080, UTF-8",
     "8261c3a9, UTF-8",
-    "a18000, map key",
-    "a11bffffffffffffffff00, map key",
     "d9010080, tag 256",
     "c4821a7fffffff01, tag 4",
-    "c0c000, tag follows",
     "c201, big integer"
   })
   void malformedBytesAreRefusedCheaply(String hex, String cause) {

@@ -1,5 +1,7 @@
 package dev.caryatid.process.codec;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import dev.caryatid.process.spi.Dialect;
 import dev.caryatid.sdk.Variant;
 import dev.caryatid.sdk.Variant.Shape;
@@ -53,6 +55,13 @@ final class Samples {
   record Widths(float single, double wide) {}
 
   private Samples() {}
+
+  /** Only the type that the user asked for, such as a JsonNode, may be Jackson's. */
+  static void assertPlainWords(Throwable error) {
+    assertThat(error.getMessage().replace("tools.jackson.databind.JsonNode", ""))
+        .doesNotContainPattern(
+            "jackson|[A-Z]{2,}_[A-Z]|Feature|[Tt]oken|[Ss]erializ|Creator|Source:|`|[Cc]oerc");
+  }
 
   static byte[] bytes(String hex) {
     return HexFormat.of().parseHex(hex);
