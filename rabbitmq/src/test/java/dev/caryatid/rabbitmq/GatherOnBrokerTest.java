@@ -13,6 +13,7 @@ import dev.caryatid.sdk.Replies;
 import dev.caryatid.sdk.Subscription;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.CountDownLatch;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
@@ -36,6 +37,22 @@ class GatherOnBrokerTest {
       handlers.get(i).close();
     }
     assertComplete(caller.gather("a.b", "", String.class, PATIENT));
+  }
+
+  @Test
+  void aLessSpecificPatternOfTheSameRankIsNotWaitedFor() {
+    answer(rig.bus(), "a.*.c");
+    MessageBus bus = rig.bus();
+    CountDownLatch gate = rig.gate();
+    bus.handle(
+        "a.*.*",
+        String.class,
+        (topic, message) -> {
+          gate.await();
+          return "late";
+        });
+
+    assertComplete(bus.gather("a.b.c", "", String.class, PATIENT), "a.*.c");
   }
 
   @Test

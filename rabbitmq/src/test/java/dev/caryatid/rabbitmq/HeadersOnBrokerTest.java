@@ -13,8 +13,10 @@ import com.rabbitmq.client.GetResponse;
 import com.rabbitmq.client.impl.LongStringHelper;
 import dev.caryatid.fixtures.RabbitNode;
 import dev.caryatid.fixtures.Relay;
+import dev.caryatid.process.Caryatid;
 import dev.caryatid.sdk.BusOptions;
 import dev.caryatid.sdk.MessageBus;
+import dev.caryatid.sdk.MessageFormatException;
 import dev.caryatid.sdk.OverloadedException;
 import java.util.List;
 import java.util.Map;
@@ -67,6 +69,22 @@ class HeadersOnBrokerTest {
             rig.exchange, "t", new BasicProperties.Builder().headers(table).build(), cbor(1));
 
     eventually(() -> assertThat(seen).containsExactly(Map.of("tenant", "crème")));
+  }
+
+  @Test
+  void headersThatDoNotFitTheBrokersFrameAreRefused() throws Exception {
+    String text = "x".repeat(4000);
+    try (RabbitNode node = RabbitNode.start("frame_max = 8192");
+        Caryatid process = rig.build(rig.config(node.url())).start()) {
+      MessageBus bus = process.bus();
+      BusOptions fitting = PATIENT.header("a", text);
+
+      assertThatThrownBy(() -> bus.publish("t", 1, fitting.header("b", text)))
+          .isInstanceOf(MessageFormatException.class)
+          .hasMessageContaining("frame_max of 8192");
+      bus.handle("t", Integer.class, (topic, number) -> bus.headers().get("a"));
+      assertThat(bus.request("t", 1, String.class, fitting)).isEqualTo(text);
+    }
   }
 
   @Test
