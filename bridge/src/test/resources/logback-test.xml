@@ -4,6 +4,7 @@
       <pattern>%d{HH:mm:ss.SSS} %level %logger: %msg%n</pattern>
     </encoder>
   </appender>
+  <logger name="io.netty" level="WARN"/>
   <root level="INFO">
     <appender-ref ref="console"/>
   </root>

@@ -5,6 +5,7 @@
       <pattern>%level %logger: %msg%n</pattern>
     </encoder>
   </appender>
+  <logger name="io.netty" level="WARN"/>
   <root level="INFO">
     <appender-ref ref="stderr"/>
   </root>

@@ -4,9 +4,9 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * A handler threw, returned null or could not read its request. The message describes what it
- * threw, and {@link #causeType} names its class. The exception itself is the cause only on an
- * in-memory bus that does not serialize, so do not rely on that. For an expected failure, throw
- * {@link RejectedException}.
+ * threw, and {@link #causeType} names its class. The exception itself is the cause only within one
+ * process, and not on every bus, so do not rely on that. For an expected failure, throw {@link
+ * RejectedException}.
  */
 public final class HandlerFailedException extends BusException {
   private static final long serialVersionUID = 1L;

@@ -36,7 +36,8 @@ public final class HeaderRules {
           "x-delay",
           "x-delivery-count",
           "x-acquired-count",
-          "x-received-from");
+          "x-received-from",
+          "x-routed-by");
 
   private static final List<String> RESERVED_PREFIXES =
       List.of("x-caryatid-", "x-first-death-", "x-last-death-", "nats-");
