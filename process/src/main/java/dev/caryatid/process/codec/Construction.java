@@ -87,7 +87,9 @@ record Construction(Constructor<?> constructor, List<Slot> slots, boolean guesse
     }
     KotlinClass kotlin = KotlinClass.of(type);
     if (kotlin != null) {
-      return primary(type, kotlin, fields).filter(c -> !isAnnotated(type) || c.isMarked());
+      return primary(type, kotlin, fields)
+          .filter(c -> !hasEmpty || c.finalFields() > 0)
+          .filter(c -> !isAnnotated(type) || c.isMarked());
     }
     if (type.isRecord() || isAnnotated(type)) {
       return Optional.empty();
@@ -149,7 +151,13 @@ record Construction(Constructor<?> constructor, List<Slot> slots, boolean guesse
       return Optional.of(new Construction(constructor, slots, false));
     }
     List<Field> finals = fields.stream().filter(Construction::isFinal).toList();
-    // Beside an empty constructor, one that takes only some fields is likely a convenience.
+    // Beside an empty constructor, one that could be for a bean's own properties is a convenience.
+    List<Class<?>> taken = List.of(constructor.getParameterTypes());
+    if (hasEmpty
+        && parameters.length < fields.size()
+        && fields.stream().anyMatch(field -> !isFinal(field) && taken.contains(field.getType()))) {
+      return Optional.empty();
+    }
     return Stream.of(fields, finals)
         .filter(some -> some.size() == parameters.length)
         .flatMap(some -> byType(constructor, some).stream())

@@ -41,7 +41,9 @@ final class Creator extends ValueInstantiator.Delegating {
       Set.of(Optional.class, OptionalInt.class, OptionalLong.class, OptionalDouble.class);
 
   /** Stands for a field that the message lacks, which to Kotlin differs from a null. */
-  private static final Object MISSING = new Object();
+  private enum Absence {
+    MISSING
+  }
 
   private record Field(
       String name, JavaType type, boolean nullable, @Nullable JsonNode defaultValue) {}
@@ -101,7 +103,8 @@ final class Creator extends ValueInstantiator.Delegating {
     @Nullable Object[] values = new Object[properties.length];
     for (int i = 0; i < values.length; i++) {
       SettableBeanProperty property = properties[i];
-      values[i] = read.hasParameter(property) ? read.getParameter(context, property) : MISSING;
+      values[i] =
+          read.hasParameter(property) ? read.getParameter(context, property) : Absence.MISSING;
     }
     return create(context, values);
   }
@@ -110,7 +113,7 @@ final class Creator extends ValueInstantiator.Delegating {
   Object create(DeserializationContext context, @Nullable Object[] values) {
     BitSet defaulted = null;
     for (int i = 0; i < values.length; i++) {
-      boolean missing = values[i] == MISSING;
+      boolean missing = values[i] instanceof Absence;
       if (!missing
           && values[i] != null
           && !(fields[i].nullable() && values[i] instanceof JsonNode node && node.isNull())) {

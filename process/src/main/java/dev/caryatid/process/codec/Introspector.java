@@ -13,6 +13,7 @@ import java.util.Locale;
 import java.util.Objects;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+import tools.jackson.databind.JavaType;
 import tools.jackson.databind.PropertyName;
 import tools.jackson.databind.cfg.MapperConfig;
 import tools.jackson.databind.introspect.Annotated;
@@ -20,6 +21,7 @@ import tools.jackson.databind.introspect.AnnotatedClass;
 import tools.jackson.databind.introspect.AnnotatedConstructor;
 import tools.jackson.databind.introspect.AnnotatedField;
 import tools.jackson.databind.introspect.AnnotatedMember;
+import tools.jackson.databind.introspect.AnnotatedMethod;
 import tools.jackson.databind.introspect.AnnotatedParameter;
 import tools.jackson.databind.introspect.JacksonAnnotationIntrospector;
 
@@ -46,6 +48,39 @@ final class Introspector extends JacksonAnnotationIntrospector {
     return annotated instanceof AnnotatedClass && annotated.hasAnnotation(Tuple.class)
         ? JsonFormat.Value.forShape(JsonFormat.Shape.ARRAY)
         : super.findFormat(config, annotated);
+  }
+
+  @Override
+  public @Nullable Object findDeserializer(MapperConfig<?> config, Annotated annotated) {
+    Object named = super.findDeserializer(config, annotated);
+    return named == null && isArrayField(annotated) ? tuple(valueType(annotated)) : named;
+  }
+
+  @Override
+  public @Nullable Object findContentDeserializer(MapperConfig<?> config, Annotated annotated) {
+    Object named = super.findContentDeserializer(config, annotated);
+    return named == null && isArrayField(annotated)
+        ? tuple(valueType(annotated).getContentType())
+        : named;
+  }
+
+  private static boolean isArrayField(Annotated annotated) {
+    JsonFormat format = annotated.getAnnotation(JsonFormat.class);
+    return annotated instanceof AnnotatedMember
+        && format != null
+        && format.shape() == JsonFormat.Shape.ARRAY;
+  }
+
+  private static JavaType valueType(Annotated member) {
+    return member instanceof AnnotatedMethod setter && setter.getParameterCount() == 1
+        ? setter.getParameterType(0)
+        : member.getType();
+  }
+
+  private static @Nullable Object tuple(@Nullable JavaType type) {
+    return type == null || type.isContainerType() || Types.isJdk(type.getRawClass())
+        ? null
+        : TupleReader.forField(type);
   }
 
   @Override

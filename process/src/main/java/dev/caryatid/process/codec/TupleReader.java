@@ -7,7 +7,9 @@ import org.jspecify.annotations.Nullable;
 import tools.jackson.core.JacksonException;
 import tools.jackson.core.JsonParser;
 import tools.jackson.core.JsonToken;
+import tools.jackson.databind.BeanProperty;
 import tools.jackson.databind.DeserializationContext;
+import tools.jackson.databind.JavaType;
 import tools.jackson.databind.ValueDeserializer;
 import tools.jackson.databind.deser.CreatorProperty;
 import tools.jackson.databind.deser.SettableBeanProperty;
@@ -26,6 +28,23 @@ final class TupleReader extends DelegatingDeserializer {
   @Override
   protected ValueDeserializer<?> newDelegatingInstance(ValueDeserializer<?> bean) {
     return new TupleReader(bean);
+  }
+
+  /** Returns a reader for a field whose own annotation, not its class's, asks for an array. */
+  static ValueDeserializer<?> forField(JavaType type) {
+    return new ValueDeserializer<Object>() {
+      @Override
+      public ValueDeserializer<?> createContextual(
+          DeserializationContext context, BeanProperty field) {
+        ValueDeserializer<?> reader = context.findContextualValueDeserializer(type, field);
+        return reader instanceof BeanAsArrayDeserializer ? new TupleReader(reader) : reader;
+      }
+
+      @Override
+      public Object deserialize(JsonParser in, DeserializationContext context) {
+        throw new IllegalStateException("createContextual replaces this reader");
+      }
+    };
   }
 
   /** Reads as many elements as the array has, which must not be more than there are properties. */

@@ -17,6 +17,7 @@ import java.util.Random;
 import java.util.function.Function;
 import java.util.stream.Collectors;
 import javax.tools.ToolProvider;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -76,6 +77,22 @@ class GeneratedTypesTest {
       }
     }
     assertThat(refused).isBetween(TYPES / 10, TYPES / 2);
+  }
+
+  @Test
+  void aBeansConvenienceConstructorIsNotTakenForItsFinalFields(@TempDir Path folder)
+      throws Exception {
+    source.append(
+        """
+        private final String secret = "s";
+        public String name;
+        public All() {}
+        public All(String name) { this.name = name; }
+        """);
+    try (URLClassLoader loader = compile(folder, false)) {
+      String json = "{\"name\":\"a\"}";
+      assertThat(NEW.toJson(NEW.fromJson(json, loader.loadClass("All")))).isEqualTo(json);
+    }
   }
 
   private Sample field(int depth) {

@@ -168,6 +168,19 @@ class KeysAndTuplesTest {
   }
 
   @Test
+  void aFieldMayAskForATuple() {
+    record Line(
+        @JsonFormat(shape = JsonFormat.Shape.ARRAY) Point from,
+        @JsonFormat(shape = JsonFormat.Shape.ARRAY) List<Point> via) {}
+    String json = "{\"from\":[1,2],\"via\":[[3,4]]}";
+    assertThat(NEW.toJson(NEW.fromJson(json, Line.class))).isEqualTo(json);
+    for (String last : List.of("2", "4")) {
+      assertThatThrownBy(() -> NEW.fromJson(json.replace(last, last + ",5"), Line.class))
+          .hasMessageContaining("expected 2 elements, found more");
+    }
+  }
+
+  @Test
   void anArrayForARecordPointsToTuples() {
     assertThatThrownBy(() -> NEW.fromJson("[1,2]", Point.class))
         .hasMessageContaining("mark Point @Tuple");

@@ -52,6 +52,7 @@ class UnreadableTypesTest {
 
   record Job(Map<String, Thread> workers) {}
 
+  @SuppressWarnings("UnusedTypeParameter") // The case under test.
   record Label<T>(String text) {}
 
   record Fine(
@@ -65,7 +66,7 @@ class UnreadableTypesTest {
   public static class Made {
     private final int value;
 
-    private Made(StringBuilder source) {
+    Made(StringBuilder source) {
       value = source.length();
     }
 
