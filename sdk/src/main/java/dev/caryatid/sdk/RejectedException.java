@@ -3,6 +3,7 @@ package dev.caryatid.sdk;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 
 /**
  * An expected failure, such as an order that does not exist. A handler throws it, and the caller
@@ -26,10 +27,11 @@ public final class RejectedException extends BusException {
    * Creates the rejection.
    *
    * @param code what programs act on: 1 to 64 ASCII letters, digits, dots, hyphens or underscores
-   * @param message what people read; beyond 2,000 characters it is cut, and ends in "..."
+   * @param message what people read, or null for the code; beyond 2,000 characters it is cut, and
+   *     ends in "..."
    */
-  public RejectedException(String code, String message) {
-    super(asOnAWire(message));
+  public RejectedException(String code, @Nullable String message) {
+    super(message == null ? code : asOnAWire(message));
     if (!CODE.matcher(code).matches()) {
       throw new IllegalArgumentException(
           "a rejection's code must be 1 to 64 ASCII letters, digits, dots, hyphens or underscores,"

@@ -39,7 +39,13 @@ abstract class OutcomeRules extends Rules {
     net.receiver().handle("inner", String.class, (topic, code) -> reject(code));
     middle.handle(
         "outer", String.class, (topic, code) -> middle.request("inner", code, String.class));
-    assertIsRejection(failure(net.sender().requestAsync("outer", "not-found", String.class)));
+    middle.handle(
+        "joins",
+        String.class,
+        (topic, code) -> middle.requestAsync("inner", code, String.class).join());
+    for (String topic : List.of("outer", "joins")) {
+      assertIsRejection(failure(net.sender().requestAsync(topic, "not-found", String.class)));
+    }
   }
 
   @Check
@@ -86,7 +92,11 @@ abstract class OutcomeRules extends Rules {
   @Check(extended = true, dialects = true)
   void aHandlerMayReturnNullOnlyToACallerOfVoid(Network net) {
     Subscription handler =
-        net.receiver().handle("t", String.class, (topic, reply) -> reply.isEmpty() ? null : reply);
+        net.receiver()
+            .handle(
+                "t",
+                String.class,
+                (topic, reply) -> reply.isEmpty() ? null : Thread.currentThread());
     assertThat(net.sender().request("t", "", Void.class)).isNull();
     assertThat(result(net.sender().requestAsync("t", "", Void.class))).isNull();
     assertThat(net.sender().request("t", "unread", Void.class)).isNull();

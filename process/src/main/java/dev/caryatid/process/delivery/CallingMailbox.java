@@ -2,6 +2,7 @@ package dev.caryatid.process.delivery;
 
 import dev.caryatid.process.spi.Envelope;
 import dev.caryatid.process.spi.Receipt;
+import dev.caryatid.process.supervision.Failures;
 import dev.caryatid.process.supervision.Supervisor;
 import dev.caryatid.process.watch.Tracer;
 import dev.caryatid.sdk.BusOptions;
@@ -86,9 +87,10 @@ abstract sealed class CallingMailbox<T> extends Mailbox
 
   /** Pauses and returns true if there is to be another attempt; otherwise settles the delivery. */
   private boolean awaitRetry(Envelope envelope, int attempts, Throwable failure) {
-    Duration pause = failure instanceof RejectedException ? null : pauseAfter(envelope, attempts);
+    RejectedException rejection = Failures.rejection(failure);
+    Duration pause = rejection != null ? null : pauseAfter(envelope, attempts);
     if (pause == null) {
-      fail(envelope, failure);
+      fail(envelope, rejection != null ? rejection : failure);
       return false;
     }
     reportRetry(envelope.topic(), failure, attempts, pause);

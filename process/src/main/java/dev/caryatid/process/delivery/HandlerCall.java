@@ -84,14 +84,15 @@ final class HandlerCall<T> {
       throw new MessageFormatException("the request is not the variant " + Deliveries.nameOf(type));
     }
     Object reply = callAndRetry(request, message);
-    if (reply != null) {
-      return reply;
+    // A reply that nobody reads is not sent, so whether it has a wire form cannot matter.
+    if (request.headers().wantsVoid()) {
+      return NO_REPLY;
     }
-    if (!request.headers().wantsVoid()) {
+    if (reply == null) {
       throw new BusException(
           "it returned null instead of a reply, and the caller did not ask for Void");
     }
-    return NO_REPLY;
+    return reply;
   }
 
   private @Nullable Object callAndRetry(Request request, T message) throws Exception {
@@ -99,10 +100,11 @@ final class HandlerCall<T> {
       try {
         return handler.onRequest(request.topic(), message);
       } catch (Throwable failure) {
-        Duration pause =
-            backoff == null || failure instanceof RejectedException
-                ? null
-                : backoff.pauseAfter(attempts);
+        RejectedException rejection = Failures.rejection(failure);
+        if (rejection != null) {
+          throw rejection;
+        }
+        Duration pause = backoff == null ? null : backoff.pauseAfter(attempts);
         // The failure tells the caller more than the timeout that a late retry would end in.
         if (pause == null || pause.toNanos() >= request.remainingNanos()) {
           throw failure;

@@ -1,11 +1,14 @@
 package dev.caryatid.process.supervision;
 
+import dev.caryatid.sdk.RejectedException;
 import java.util.ArrayDeque;
 import java.util.Collections;
 import java.util.Deque;
 import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Set;
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.ExecutionException;
 import org.jspecify.annotations.Nullable;
 
 /** Reads exceptions that modules threw. Their methods are modules' code too, and may throw. */
@@ -33,6 +36,19 @@ public final class Failures {
     } catch (Throwable second) {
       return null;
     }
+  }
+
+  /**
+   * Returns the rejection that a failure is, also if a future's {@code join} or {@code get} wrapped
+   * it.
+   */
+  public static @Nullable RejectedException rejection(Throwable failure) {
+    Class<?> type = failure.getClass();
+    Throwable inner =
+        type.equals(CompletionException.class) || type.equals(ExecutionException.class)
+            ? failure.getCause()
+            : failure;
+    return inner instanceof RejectedException rejection ? rejection : null;
   }
 
   /**
