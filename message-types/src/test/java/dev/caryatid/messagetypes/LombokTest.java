@@ -40,12 +40,12 @@ class LombokTest {
           .contains("'paid':true");
       assertThat(
               Compiled.write(
-                  compiled.read("{'order_id':7,'from':'a','paid':true}", "Lomboks$Order")))
-          .isEqualTo("{'order_id':7,'from':'a','to':null,'is_paid':true}");
+                  compiled.read("{'order_id':7,'from':'a','is_paid':true}", "Lomboks$Order")))
+          .isEqualTo("{'order_id':7,'from':'a','to':null,'paid':true}");
       assertThatThrownBy(() -> compiled.read("{'order_id':7,'paid':true}", "Lomboks$Order"))
           .hasMessageContaining("field \"from\" of Order is missing");
       assertThatThrownBy(() -> compiled.read("{'id':'a'}", "Lomboks$Inherited"))
-          .hasMessageContainingAll("[id]", "add an empty constructor and setters");
+          .hasMessageContainingAll("[id]", "@NoArgsConstructor");
     }
   }
 }

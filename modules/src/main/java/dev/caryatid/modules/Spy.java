@@ -26,6 +26,7 @@ public final class Spy implements CaryatidModule {
 
   @Override
   public void init(Context context, Config config) {
+    Codec codec = context.service(Codec.class);
     context
         .bus()
         .subscribe(
@@ -37,6 +38,6 @@ public final class Spy implements CaryatidModule {
                     .info(
                         "{}: {}",
                         Topics.escape(topic, Topics.MAX_BYTES),
-                        Codec.show(message, MAX_LOGGED)));
+                        codec.display(message, MAX_LOGGED)));
   }
 }

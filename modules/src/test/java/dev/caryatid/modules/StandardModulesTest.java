@@ -22,6 +22,8 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.module.SimpleModule;
+import tools.jackson.databind.ser.std.ToStringSerializer;
 
 class StandardModulesTest {
   sealed interface Order {}
@@ -85,6 +87,27 @@ class StandardModulesTest {
     } finally {
       log.stop();
     }
+  }
+
+  @Test
+  void theSpyAndTheRecorderUseTheProcesssJacksonModules() {
+    record Money(long cents) {}
+    var log = new LogLines();
+    log.start();
+    try (Caryatid process =
+        Caryatid.builder()
+            .configText(
+                "[module.spy]\ntopic = 't'\n[module.record]\ntopic = 't'\npath = '" + folder + "'")
+            .jacksonModule(
+                new SimpleModule().addSerializer(Money.class, ToStringSerializer.instance))
+            .build()
+            .start()) {
+      process.bus().publish("t", new Money(5));
+      log.awaitLine("t: \"Money[cents=5]\"");
+    } finally {
+      log.stop();
+    }
+    assertThat(folder.resolve("0.json")).hasContent("\"Money[cents=5]\"");
   }
 
   @Test

@@ -1,5 +1,6 @@
 package dev.caryatid.process;
 
+import dev.caryatid.process.codec.Codec;
 import dev.caryatid.process.config.ProcessConfig;
 import dev.caryatid.process.config.ProcessConfig.ModuleEntry;
 import dev.caryatid.process.routing.Link;
@@ -73,6 +74,7 @@ final class Lifecycle {
     this.shutdown = new Shutdown(stack, tasks, config.shutdownTimeout(), this::report);
     this.watch = new ProcessWatch(stack, tasks);
     services.add(Watch.class, watch);
+    services.add(Codec.class, stack.codec);
     this.main = newContext(MAIN);
   }
 

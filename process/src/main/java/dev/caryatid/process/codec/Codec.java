@@ -135,9 +135,14 @@ public final class Codec {
 
   /** Returns any message as one line of text for people, cut after {@code limit} characters. */
   public static String show(Object message, int limit) {
+    return new Codec(Dialect.V0_1, MAX_IN_MEMORY_SIZE).display(message, limit);
+  }
+
+  /** Does what {@link #show} does, with this codec's modules. */
+  public String display(Object message, int limit) {
     String text;
     try {
-      text = new Codec(Dialect.V0_1, MAX_IN_MEMORY_SIZE).toJson(message);
+      text = toJson(message);
     } catch (MessageFormatException noWireForm) {
       text = message.toString();
     }

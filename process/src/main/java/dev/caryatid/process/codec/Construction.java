@@ -188,8 +188,25 @@ record Construction(Constructor<?> constructor, List<Slot> slots, boolean guesse
     boolean nullable =
         Types.has(field, "Nullable")
             || Types.has(field.getAnnotatedType(), "Nullable")
-            || Modifier.isTransient(field.getModifiers());
-    return new Slot(name, field, nullable, false);
+            || Modifier.isTransient(field.getModifiers())
+            || Types.accessors(field.getDeclaringClass(), name)
+                .anyMatch(getter -> getter.getReturnType() == Optional.class);
+    return new Slot(beanName(name, field.getDeclaringClass()), field, nullable, false);
+  }
+
+  /** A Java class's {@code isPaid} is named as its getter names it in a JavaBean. */
+  private static String beanName(String name, Class<?> type) {
+    String bare = Types.withoutIs(name);
+    return Types.fields(type).stream().noneMatch(field -> field.getName().equals(bare))
+            && Types.accessors(type, bare)
+                .filter(getter -> getter.getParameterCount() == 0)
+                .anyMatch(
+                    getter ->
+                        getter.getName().startsWith("get")
+                            || getter.getReturnType() == boolean.class
+                            || getter.getReturnType() == Boolean.class)
+        ? bare
+        : name;
   }
 
   private static @Nullable Field named(List<Field> fields, String name) {

@@ -91,7 +91,7 @@ final class Failures {
           yield DUPLICATE_KEY + said.replaceFirst("^[^\"']*", ": ");
         }
         if (said.startsWith("Null key")) {
-          yield "a map key is null; remove it, or make the keys Optional";
+          yield "a map key is null; remove it, or give it a key of its own";
         }
         if (cause instanceof NullPointerException && isRaisedByJackson(cause)) {
           yield "it must not be null; if it may be, give it a type that can hold null";

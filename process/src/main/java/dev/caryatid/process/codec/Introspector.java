@@ -8,6 +8,7 @@ import dev.caryatid.sdk.MessageFormatException;
 import dev.caryatid.sdk.Tuple;
 import java.lang.reflect.Field;
 import java.lang.reflect.Method;
+import java.lang.reflect.Modifier;
 import java.util.List;
 import java.util.Locale;
 import java.util.Objects;
@@ -23,6 +24,7 @@ import tools.jackson.databind.introspect.AnnotatedField;
 import tools.jackson.databind.introspect.AnnotatedMember;
 import tools.jackson.databind.introspect.AnnotatedMethod;
 import tools.jackson.databind.introspect.AnnotatedParameter;
+import tools.jackson.databind.introspect.AnnotatedWithParams;
 import tools.jackson.databind.introspect.JacksonAnnotationIntrospector;
 
 /** Tells Jackson of {@link Tuple} and of a class's {@link Construction}, and bars class names. */
@@ -92,13 +94,51 @@ final class Introspector extends JacksonAnnotationIntrospector {
         return JsonCreator.Mode.PROPERTIES;
       }
     }
-    return super.findCreatorAnnotation(config, annotated);
+    JsonCreator.Mode mode = super.findCreatorAnnotation(config, annotated);
+    return mode == null && isConvenience(config, annotated) ? JsonCreator.Mode.DISABLED : mode;
+  }
+
+  /** Jackson would build a class of several fields from any scalar that a constructor takes. */
+  private static boolean isConvenience(MapperConfig<?> config, Annotated annotated) {
+    if (!(annotated instanceof AnnotatedWithParams creator) || creator.getParameterCount() != 1) {
+      return false;
+    }
+    Class<?> type = creator.getDeclaringClass();
+    return Types.fields(type).stream().filter(f -> !Modifier.isTransient(f.getModifiers())).count()
+            > 1
+        && !Throwable.class.isAssignableFrom(type)
+        && !Types.isJacksons(type)
+        && !type.isEnum()
+        && config.findMixInClassFor(type) == null
+        && !Construction.isAnnotated(type)
+        && !Types.has(type, "JsonSerialize")
+        && Stream.concat(Types.members(type), Stream.of(type.getMethods()))
+            .noneMatch(member -> Types.has(member, "JsonValue"))
+        && (type.isRecord()
+            || Construction.of(type) != null
+            || Construction.constructors(type).anyMatch(c -> c.getParameterCount() == 0));
   }
 
   @Override
   public @Nullable String findImplicitPropertyName(MapperConfig<?> config, AnnotatedMember member) {
     Slot slot = slot(config, member);
-    return slot == null ? super.findImplicitPropertyName(config, member) : slot.name();
+    if (slot != null) {
+      return slot.name();
+    }
+    String field =
+        member.getMember() instanceof Method method ? BeanFields.ofUnusualAccessor(method) : null;
+    return field == null ? super.findImplicitPropertyName(config, member) : field;
+  }
+
+  @Override
+  public @Nullable PropertyName findNameForDeserialization(
+      MapperConfig<?> config, Annotated annotated) {
+    PropertyName name = super.findNameForDeserialization(config, annotated);
+    return name == null && isDirect(annotated) ? PropertyName.USE_DEFAULT : name;
+  }
+
+  private static boolean isDirect(Annotated annotated) {
+    return annotated instanceof AnnotatedField field && BeanFields.isDirect(field.getAnnotated());
   }
 
   /** A field that the constructor needs is written even if it has no getter. */
@@ -114,7 +154,7 @@ final class Introspector extends JacksonAnnotationIntrospector {
         return PropertyName.USE_DEFAULT;
       }
     }
-    return name;
+    return name == null && isDirect(annotated) ? PropertyName.USE_DEFAULT : name;
   }
 
   /** The field {@code isPaid} is read by the names that a record and a JavaBean give it. */

@@ -72,6 +72,9 @@ final class MapKeys {
     return new ValueSerializer<Object>() {
       @Override
       public void serialize(Object key, JsonGenerator out, SerializationContext context) {
+        if (key instanceof Optional<?> optional && optional.filter("null"::equals).isPresent()) {
+          throw ambiguousNull();
+        }
         if (!(whole || isWhole(key.getClass())) || survivesAsText(key, type.getRawClass())) {
           ((ValueSerializer<Object>) standard).serialize(key, out, context);
         } else if (out instanceof CborGenerator cbor) {
@@ -82,6 +85,11 @@ final class MapKeys {
         }
       }
     };
+  }
+
+  private static MessageFormatException ambiguousNull() {
+    return new MessageFormatException(
+        "the map key \"null\" cannot be told from an empty Optional; use String keys");
   }
 
   /** Returns a reader for a type that Jackson has none for, or else null. */
@@ -156,7 +164,13 @@ final class MapKeys {
       JsonParser in = context.getParser();
       boolean container = name.startsWith("{") || name.startsWith("[");
       Object key;
-      if (container && in instanceof PlainCbor.Parser plain && plain.wasNotText(name)) {
+      boolean wasNotText = in instanceof PlainCbor.Parser plain && plain.wasNotText(name);
+      if (name.equals("null") && type.hasRawClass(Optional.class)) {
+        if (!wasNotText && isText(name, context)) {
+          throw ambiguousNull();
+        }
+        key = Optional.empty();
+      } else if (container && wasNotText) {
         key = read(name, true, context);
       } else if (container && whole) {
         key = either(() -> read(name, true, context), () -> fromText(name, context));
@@ -174,6 +188,15 @@ final class MapKeys {
                 .formatted(type.getRawClass().getSimpleName()));
       }
       return key;
+    }
+
+    private boolean isText(String name, DeserializationContext context) {
+      try {
+        fromText(name, context);
+        return true;
+      } catch (MessageFormatException | JacksonException notText) {
+        return false;
+      }
     }
 
     private Object fromText(String name, DeserializationContext context) {

@@ -96,6 +96,9 @@ final class Readability {
       return null;
     }
     if (Modifier.isAbstract(type.getModifiers())) {
+      if (isContainer(type)) {
+        return name + " is an abstract collection; declare it as a List, Set or Map";
+      }
       return name + " is abstract; make it sealed, or name a class that implements it";
     }
     if (Construction.isInner(type)) {
@@ -113,6 +116,16 @@ final class Readability {
   }
 
   static String noConstructor(Class<?> type) {
+    if (Construction.constructors(type)
+        .anyMatch(
+            c ->
+                c.getParameterCount() == 1
+                    && c.getParameterTypes()[0].getName().endsWith("Builder")
+                    && !Types.isJdk(c.getParameterTypes()[0]))) {
+      return ("%s takes its fields %s only from a builder; add an empty constructor"
+              + " (in Lombok, @NoArgsConstructor) and leave the fields non-final, or use a record")
+          .formatted(type.getName(), Types.fields(type).stream().map(Field::getName).toList());
+    }
     return ("%s has no constructor that takes its fields %s; add one and compile with -parameters,"
             + " add an empty constructor and setters, or use a record")
         .formatted(type.getName(), Types.fields(type).stream().map(Field::getName).toList());
@@ -198,6 +211,12 @@ final class Readability {
     } else if (type.isRecord() ? Types.has(type, "JsonDeserialize") : isOpaque(type)) {
       return null;
     } else {
+      String unsettable = BeanFields.unsettable(type);
+      if (unsettable != null) {
+        return prefix.isEmpty()
+            ? unsettable
+            : "at " + prefix.substring(0, prefix.length() - 1) + ": " + unsettable;
+      }
       problems =
           Types.fields(type).stream()
               .filter(field -> isRead(type, field))
@@ -211,7 +230,9 @@ final class Readability {
     Types.accessors(type, field.getName()).forEach(members::add);
     JsonIgnoreProperties ignored = type.getAnnotation(JsonIgnoreProperties.class);
     return !Modifier.isTransient(field.getModifiers())
-        && (members.size() > 1 || Modifier.isPublic(field.getModifiers()))
+        && (members.size() > 1
+            || Modifier.isPublic(field.getModifiers())
+            || BeanFields.isDirect(field))
         && (ignored == null || !List.of(ignored.value()).contains(field.getName()))
         && Stream.of("JsonIgnore", "JsonDeserialize", "JsonTypeInfo")
             .noneMatch(name -> members.stream().anyMatch(member -> Types.has(member, name)));

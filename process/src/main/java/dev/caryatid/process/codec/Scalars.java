@@ -59,6 +59,7 @@ final class Scalars {
     add(all, String.class, "text", in -> isText(in) ? in.getString() : null);
     add(all, BigInteger.class, "an integer", in -> isInteger(in) ? in.getBigIntegerValue() : null);
     add(all, BigDecimal.class, "a decimal number", Scalars::toDecimal);
+    add(all, Number.class, "a number", Scalars::toNumber);
     add(all, Instant.class, "an RFC 3339 time", Scalars::toInstant);
     all.addDeserializer(byte[].class, new BytesReader());
     return all;
@@ -171,6 +172,18 @@ final class Scalars {
     } catch (NumberFormatException e) {
       return null;
     }
+  }
+
+  private static @Nullable Number toNumber(JsonParser in) {
+    if (in.currentToken().isNumeric()) {
+      return in.getNumberValue();
+    }
+    if (toDecimal(in) != null) {
+      throw new MessageFormatException(
+          "expected a number, found the text %s; use BigDecimal for a field that holds one"
+              .formatted(Topics.quote(in.getString())));
+    }
+    return toDouble(in);
   }
 
   private static @Nullable Instant toInstant(JsonParser in) {

@@ -12,9 +12,12 @@ import java.math.BigDecimal;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.BiConsumer;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 import tools.jackson.core.JsonGenerator;
 import tools.jackson.core.JsonParser;
 import tools.jackson.core.StreamReadConstraints;
@@ -59,6 +62,17 @@ final class SerdeMapper {
   /** What this package puts in the place of Jackson's readers of a class. */
   static final Set<Class<?>> OWN_READERS =
       Set.of(Creator.class, TupleReader.class, UnionReader.class, VariantReader.class);
+
+  private static final Logger LOG = LoggerFactory.getLogger("caryatid");
+
+  /** The fields of a class that have drawn a warning. */
+  private static final ClassValue<Set<String>> WARNED =
+      new ClassValue<>() {
+        @Override
+        protected Set<String> computeValue(Class<?> type) {
+          return ConcurrentHashMap.newKeySet();
+        }
+      };
 
   private SerdeMapper() {}
 
@@ -123,6 +137,7 @@ final class SerdeMapper {
     module.setSerializerModifier(new Writing());
     module.addAbstractTypeMapping(Set.class, LinkedHashSet.class);
     Durations.addTo(module);
+    ExactValues.addTo(module);
     module.addSerializer(BigDecimal.class, ToStringSerializer.instance);
     ValueSerializer<Character> character = writer(SerdeMapper::writeCharacter);
     module.addSerializer(Character.class, character).addSerializer(char.class, character);
@@ -173,6 +188,9 @@ final class SerdeMapper {
         return reader;
       }
       checkReadable(type);
+      if (ExactValues.isTimestamp(type)) {
+        return new ExactValues.TimestampReader(reader);
+      }
       if (Variants.isUnion(type)) {
         return new UnionReader(bean.getType());
       }
@@ -229,6 +247,9 @@ final class SerdeMapper {
       if (!Types.isJacksons(writer.getClass())) {
         return writer;
       }
+      if (ExactValues.isTimestamp(type)) {
+        return new ExactValues.TimestampWriter(writer);
+      }
       boolean byFields =
           writer instanceof BeanSerializerBase || writer instanceof UnknownSerializer;
       String problem = byFields ? problem(bean.get()) : null;
@@ -237,6 +258,9 @@ final class SerdeMapper {
             (value, out) -> {
               throw new MessageFormatException(problem);
             });
+      }
+      if (writer instanceof BeanSerializerBase && config.findMixInClassFor(type) == null) {
+        warnOfLostFields(bean.get());
       }
       Variants variant = Variants.of(type);
       return variant.name() == null
@@ -251,6 +275,22 @@ final class SerdeMapper {
         BeanDescription.Supplier bean,
         ValueSerializer<?> writer) {
       return MapKeys.writer(type, writer);
+    }
+
+    /** Such a field may be only a cache, so its class is not refused. */
+    private static void warnOfLostFields(BeanDescription bean) {
+      Class<?> type = bean.getBeanClass();
+      for (Field field : BeanFields.mayBeLost(type)) {
+        if (bean.findProperties().stream()
+                .noneMatch(p -> p.couldSerialize() && FixedProperty.shows(p, field))
+            && WARNED.get(type).add(field.getName())) {
+          LOG.warn(
+              "field \"{}\" of {} is not sent, so a receiver will not see its value; add a getter"
+                  + " and a setter, or make the field transient",
+              field.getName(),
+              type.getName());
+        }
+      }
     }
 
     private static @Nullable String problem(BeanDescription bean) {

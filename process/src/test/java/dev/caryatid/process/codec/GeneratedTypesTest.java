@@ -24,13 +24,16 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 /** Compiles random classes, and checks that each arrives equal or is refused with a remedy. */
 class GeneratedTypesTest {
-  private static final int TYPES = 80;
+  private static final int TYPES = 91;
   private static final List<String> NAMES = List.of("id", "isPaid", "xCoord", "note", "totalDue");
 
   private enum Style {
     RECORD,
     TUPLE,
     BEAN,
+    IDE_BEAN,
+    FLUENT_BEAN,
+    PACKAGE_FIELDS,
     CONSTRUCTOR,
     EMPTY_CONSTRUCTOR_TOO,
     SHUFFLED_CONSTRUCTOR,
@@ -142,7 +145,7 @@ class GeneratedTypesTest {
       String assign = join(order, "", f -> "this.%s = %s;".formatted(f, f));
       String assignValues = join(order, "", f -> "o.%s = %s;".formatted(f, fields.get(f).value));
       switch (style) {
-        case BEAN, SETTER_ONLY ->
+        case BEAN, IDE_BEAN, FLUENT_BEAN, PACKAGE_FIELDS, SETTER_ONLY ->
             make = "var o = new %s(); %s return o;".formatted(name, assignValues);
         case FACTORY, INITIALISED -> {
           String values = assignValues.replace("o.", "this.");
@@ -178,11 +181,29 @@ class GeneratedTypesTest {
   }
 
   private void members(String field, Sample sample, Style style) {
-    boolean mutable = style == Style.BEAN || style == Style.SETTER_ONLY;
+    if (style == Style.PACKAGE_FIELDS) {
+      // A field whose type has no wire form would be left out, with a warning.
+      source.append("%s %s %s;".formatted(sample.supported ? "" : "public", sample.type, field));
+      return;
+    }
+    if (style == Style.FLUENT_BEAN && !field.equals("isPaid")) {
+      source.append(
+          "private %1$s %2$s; public %1$s %2$s() { return %2$s; } public void %2$s(%1$s v) { %2$s = v; }"
+              .formatted(sample.type, field));
+      return;
+    }
+    boolean mutable =
+        style == Style.BEAN
+            || style == Style.IDE_BEAN
+            || style == Style.FLUENT_BEAN
+            || style == Style.SETTER_ONLY;
     String property =
         field.equals("isPaid")
             ? "Paid"
             : Character.toUpperCase(field.charAt(0)) + field.substring(1);
+    if (style == Style.IDE_BEAN && field.equals("xCoord")) {
+      property = field;
+    }
     source.append("private %s %s %s;".formatted(mutable ? "" : "final", sample.type, field));
     if (style != Style.NO_GETTERS && style != Style.SETTER_ONLY) {
       String getter = (field.equals("isPaid") ? "is" : "get") + property;
