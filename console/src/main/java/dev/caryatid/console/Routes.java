@@ -2,6 +2,7 @@ package dev.caryatid.console;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.caryatid.process.codec.Codec;
 import dev.caryatid.process.watch.Watch;
 import dev.caryatid.sdk.Context;
 import io.vertx.core.Vertx;
@@ -40,7 +41,7 @@ final class Routes {
     watch = context.service(Watch.class);
     metrics = new Metrics();
     observatory = new Observatory(watch, metrics.registry, context.id());
-    tails = new Tails(context.bus());
+    tails = new Tails(context.bus(), context.service(Codec.class));
   }
 
   /** Loads what the first look would wait for, as that often comes when the cores are busy. */

@@ -36,10 +36,12 @@ final class Tails {
   record Line(@Nullable String topic, @Nullable String message, long skipped) {}
 
   private final MessageBus bus;
+  private final Codec codec;
   private final Set<Thread> threads = ConcurrentHashMap.newKeySet();
   private volatile boolean stopped;
 
-  Tails(MessageBus bus) {
+  Tails(MessageBus bus, Codec codec) {
+    this.codec = codec;
     this.bus = bus;
   }
 
@@ -84,7 +86,7 @@ final class Tails {
         var line =
             new Line(
                 next.map(Delivery::topic).orElse(null),
-                next.map(delivery -> Codec.show(delivery.message(), MAX_SHOWN)).orElse(null),
+                next.map(delivery -> codec.display(delivery.message(), MAX_SHOWN)).orElse(null),
                 inbox.dropped());
         write(Observatory.json(line) + "\n", response, loop);
         Thread.sleep(PACE);
