@@ -39,15 +39,15 @@ final class Connector {
 
   private final BusContext context;
   private final Settings settings;
-  private final Queues queues;
+  private final Topology topology;
   private final List<BrokerUrl> nodes;
   private final @Nullable SSLContext tls;
   private int next;
 
-  Connector(BusContext context, Settings settings, Queues queues) {
+  Connector(BusContext context, Settings settings, Topology topology) {
     this.context = context;
     this.settings = settings;
-    this.queues = queues;
+    this.topology = topology;
     this.nodes = settings.nodes();
     this.tls = nodes.stream().anyMatch(BrokerUrl::tls) ? tlsContext() : null;
     if (nodes.stream().anyMatch(BrokerUrl::hasQuery)) {
@@ -74,19 +74,19 @@ final class Connector {
             .append(tried == 0 ? "" : "; ")
             .append(node)
             .append(": ")
-            .append(Faults.text(failure));
+            .append(BrokerErrors.text(failure));
       }
     }
     throw new Failure(causes.toString(), false);
   }
 
   private Session connect(BrokerUrl node, int timeoutMillis) throws IOException, TimeoutException {
-    Line consumer = line(node, "consumer", timeoutMillis);
+    BrokerConnection consumer = line(node, "consumer", timeoutMillis);
     try {
       Channel channel = consumer.newChannel();
       channel.exchangeDeclare(settings.exchange(), BuiltinExchangeType.TOPIC, settings.durable());
-      channel.exchangeDeclare(queues.gatherExchange, BuiltinExchangeType.TOPIC);
-      queues.declareDeadLetters(channel);
+      channel.exchangeDeclare(topology.gatherExchange, BuiltinExchangeType.TOPIC);
+      topology.declareDeadLetters(channel);
       channel.close();
       return new Session(node, consumer, line(node, "publisher", timeoutMillis));
     } catch (IOException | TimeoutException | RuntimeException failure) {
@@ -95,9 +95,9 @@ final class Connector {
     }
   }
 
-  private Line line(BrokerUrl node, String role, int timeoutMillis)
+  private BrokerConnection line(BrokerUrl node, String role, int timeoutMillis)
       throws IOException, TimeoutException {
-    return new Line(
+    return new BrokerConnection(
         node,
         "caryatid " + context.id() + " " + role,
         node.tls() ? tls : null,
@@ -111,21 +111,21 @@ final class Connector {
       return "the broker refused the login of user %s; check the user and password in url"
           .formatted(quote(node.user()));
     }
-    if (Faults.cause(failure, CertificateException.class) != null) {
+    if (BrokerErrors.cause(failure, CertificateException.class) != null) {
       return "the broker's certificate was refused (%s); check the host in url, and ca-file"
-          .formatted(Faults.text(failure));
+          .formatted(BrokerErrors.text(failure));
     }
-    return switch (Faults.code(failure)) {
+    return switch (BrokerErrors.code(failure)) {
       case AMQP.PRECONDITION_FAILED ->
           ("exchange %s exists, but not as a %s topic exchange (%s); choose another exchange,"
                   + " delete that one, or set durable to match it")
               .formatted(
                   quote(settings.exchange()),
                   settings.durable() ? "durable" : "non-durable",
-                  Faults.text(failure));
+                  BrokerErrors.text(failure));
       case AMQP.NOT_ALLOWED, AMQP.ACCESS_REFUSED ->
           "%s; check the virtual host in url, and the permissions of user %s"
-              .formatted(Faults.text(failure), quote(node.user()));
+              .formatted(BrokerErrors.text(failure), quote(node.user()));
       default -> null;
     };
   }

@@ -17,20 +17,23 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Sends a process's gathers, as {@link GatherWire} describes, and counts their answers. One that
- * loses its connection ends incomplete at its timeout.
+ * Sends a process's gathers, as {@link GatherProtocol} describes, and counts their answers. One
+ * that loses its connection ends incomplete at its timeout.
  */
 final class Gatherer {
   private final BusContext context;
-  private final Queues queues;
+  private final Topology topology;
   private final Sender sender;
   private final Supplier<@Nullable ReplyQueue> replies;
   private final Map<String, Question> open = new ConcurrentHashMap<>();
 
   Gatherer(
-      BusContext context, Queues queues, Sender sender, Supplier<@Nullable ReplyQueue> replies) {
+      BusContext context,
+      Topology topology,
+      Sender sender,
+      Supplier<@Nullable ReplyQueue> replies) {
     this.context = context;
-    this.queues = queues;
+    this.topology = topology;
     this.sender = sender;
     this.replies = replies;
   }
@@ -49,16 +52,16 @@ final class Gatherer {
     }
   }
 
-  void answered(GatherWire.Replicas replicas, BasicProperties properties, byte[] body) {
+  void answered(GatherProtocol.Replicas replicas, BasicProperties properties, byte[] body) {
     Question question = open.get(String.valueOf(properties.getCorrelationId()));
     if (question == null || !question.admit(replicas)) {
       return;
     }
     OutgoingRequest replica = question.gathering.forOneReplica();
-    if (Wire.FAILURE.equals(properties.getType())) {
-      replica.fail(Wire.readFailure(properties));
+    if (AmqpProperties.FAILURE.equals(properties.getType())) {
+      replica.fail(AmqpProperties.readFailure(properties));
     } else {
-      replica.reply(Frames.message(body, context.maxMessageSize()));
+      replica.reply(FrameFilter.message(body, context.maxMessageSize()));
     }
   }
 
@@ -66,7 +69,7 @@ final class Gatherer {
    * One gather. Its rank changes only between a return and the next send, which the sender's queue
    * orders. Its counts belong to the thread that reads the replies.
    */
-  private final class Question implements Letter {
+  private final class Question implements OutgoingMessage {
     final Gathering gathering;
     final String id;
     private final byte[] body;
@@ -90,9 +93,9 @@ final class Gatherer {
       id = Dialect.idWord(gathering.id());
       body = sender.encode(gathering.body());
       size = body.length + sender.sizeOf(gathering.headers());
-      exactRank = GatherWire.rank(gathering.topic());
+      exactRank = GatherProtocol.rank(gathering.topic());
       rank = exactRank;
-      if (!Queues.fitsKey(GatherWire.routingKey(rank, gathering.topic()))) {
+      if (!Topology.fitsKey(GatherProtocol.routingKey(rank, gathering.topic()))) {
         throw new InvalidTopicException(
             "topic " + quote(gathering.topic()) + " is too long for a gather");
       }
@@ -117,7 +120,7 @@ final class Gatherer {
      * Returns whether an answer counts: it does unless a more specific pattern has answered. Of the
      * numbers of replicas it believes the highest, so that none which came or went hides another.
      */
-    boolean admit(GatherWire.Replicas replicas) {
+    boolean admit(GatherProtocol.Replicas replicas) {
       int order = pattern == null ? -1 : MOST_SPECIFIC_FIRST.compare(replicas.pattern(), pattern);
       if (order > 0) {
         return false;
@@ -150,15 +153,17 @@ final class Gatherer {
         return;
       }
       String topic = gathering.topic();
-      BasicProperties properties = GatherWire.question(id, gathering.remainingNanos(), queue.name);
+      BasicProperties properties =
+          GatherProtocol.question(id, gathering.remainingNanos(), queue.name);
       if (probing) {
-        channel.basicPublish("", queues.ofHandlers(topic), true, properties, new byte[0]);
+        channel.basicPublish("", topology.ofHandlers(topic), true, properties, new byte[0]);
       } else {
         channel.basicPublish(
-            queues.gatherExchange,
-            GatherWire.routingKey(rank, topic),
+            topology.gatherExchange,
+            GatherProtocol.routingKey(rank, topic),
             true,
-            AmqpHeaders.add(Wire.traced(properties, gathering.trace()), gathering.headers()),
+            AmqpHeaders.add(
+                AmqpProperties.traced(properties, gathering.trace()), gathering.headers()),
             body);
       }
     }

@@ -12,7 +12,7 @@ import org.jspecify.annotations.Nullable;
 
 /** A request or a gather that came from the broker, as one handler sees it. */
 abstract class IncomingRequest implements Request {
-  final Feed.Arrival arrival;
+  final QueueConsumer.Arrival arrival;
   final AtomicBoolean answered = new AtomicBoolean();
 
   private final Sender sender;
@@ -20,12 +20,12 @@ abstract class IncomingRequest implements Request {
   private final Headers headers;
   private final long deadline;
 
-  IncomingRequest(Sender sender, String topic, Feed.Arrival arrival) {
+  IncomingRequest(Sender sender, String topic, QueueConsumer.Arrival arrival) {
     this.sender = sender;
     this.topic = topic;
     this.arrival = arrival;
     this.headers = AmqpHeaders.read(arrival.properties());
-    this.deadline = System.nanoTime() + Wire.timeToLiveNanos(arrival.properties());
+    this.deadline = System.nanoTime() + AmqpProperties.timeToLiveNanos(arrival.properties());
   }
 
   @Override
@@ -35,7 +35,7 @@ abstract class IncomingRequest implements Request {
 
   @Override
   public final @Nullable TraceContext trace() {
-    return Wire.trace(arrival.properties());
+    return AmqpProperties.trace(arrival.properties());
   }
 
   @Override
@@ -68,7 +68,7 @@ abstract class IncomingRequest implements Request {
     }
   }
 
-  private final class Answer implements Letter {
+  private final class Answer implements OutgoingMessage {
     private final String exchange;
     private final String key;
     private final BasicProperties properties;

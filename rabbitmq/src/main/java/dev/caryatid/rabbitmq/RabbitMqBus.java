@@ -19,40 +19,42 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * A bus over one topic exchange. Events leave through the {@link Window} and the {@link Sender},
- * requests through the {@link Requester} and gathers through the {@link Gatherer}. All arrive
- * through {@link Feed}s. The {@link Keeper} sets all of them up again on each new connection.
+ * A bus over one topic exchange. Events leave through the {@link ConfirmWindow} and the {@link
+ * Sender}, requests through the {@link Requester} and gathers through the {@link Gatherer}. All
+ * arrive through {@link QueueConsumer}s. The {@link ConnectionSupervisor} sets all of them up again
+ * on each new connection.
  */
 final class RabbitMqBus implements Bus, Reporter {
-  static final Logger log = Faults.neverThrowing(LoggerFactory.getLogger("caryatid.rabbitmq"));
+  static final Logger log =
+      BrokerErrors.neverThrowing(LoggerFactory.getLogger("caryatid.rabbitmq"));
 
   /** The stop has waited for the backlog already; this is for what was published since. */
   private static final Duration LAST_FLUSH = Duration.ofMillis(500);
 
   private final BusContext context;
   private final Settings settings;
-  private final Queues queues;
-  private final Keeper keeper;
+  private final Topology topology;
+  private final ConnectionSupervisor supervisor;
   private final Sender sender;
   private final Requester requester;
-  private final GatherFeed gathers;
+  private final GatherConsumer gathers;
 
   private RabbitMqBus(BusContext context, Settings settings) {
     this.context = context;
     this.settings = settings;
-    queues = new Queues(settings);
-    var connector = new Connector(context, settings, queues);
-    keeper = new Keeper(context.id(), connector, settings.connectTimeout());
-    sender = new Sender(context, settings, keeper);
-    requester = new Requester(context, queues, keeper, sender);
-    gathers = new GatherFeed(context, queues, keeper, sender);
+    topology = new Topology(settings);
+    var connector = new Connector(context, settings, topology);
+    supervisor = new ConnectionSupervisor(context.id(), connector, settings.connectTimeout());
+    sender = new Sender(context, settings, supervisor);
+    requester = new Requester(context, topology, supervisor, sender);
+    gathers = new GatherConsumer(context, topology, supervisor, sender);
   }
 
   static RabbitMqBus open(BusContext context, Settings settings) throws InterruptedException {
     var bus = new RabbitMqBus(context, settings);
     bus.sender.start(bus.requester::returned);
     try {
-      bus.keeper.start(bus.requester, bus.sender);
+      bus.supervisor.start(bus.requester, bus.sender);
     } catch (InterruptedException | RuntimeException failure) {
       bus.close();
       throw failure;
@@ -64,9 +66,10 @@ final class RabbitMqBus implements Bus, Reporter {
   public void publish(Envelope envelope, Patience patience) {
     String topic = envelope.topic();
     BasicProperties properties =
-        Wire.traced(Wire.event(topic, envelope.copyId(), settings.durable()), envelope.trace());
+        AmqpProperties.traced(
+            AmqpProperties.event(topic, envelope.copyId(), settings.durable()), envelope.trace());
     sender.publish(
-        new Window.Event(
+        new ConfirmWindow.Event(
             topic,
             AmqpHeaders.add(properties, envelope.headers()),
             sender.encode(envelope.body()),
@@ -76,18 +79,18 @@ final class RabbitMqBus implements Bus, Reporter {
 
   @Override
   public Registration subscribe(Sink sink) {
-    return keep(new SubscriptionFeed(context, settings, queues, keeper, sink));
+    return keep(new SubscriptionConsumer(context, settings, topology, supervisor, sink));
   }
 
   @Override
   public Registration handle(String pattern) {
-    keeper.add(gathers);
-    return keep(new HandlerFeed(context, queues, keeper, sender, gathers, pattern));
+    supervisor.add(gathers);
+    return keep(new HandlerConsumer(context, topology, supervisor, sender, gathers, pattern));
   }
 
-  private Registration keep(Feed feed) {
-    keeper.add(feed);
-    return () -> keeper.remove(feed);
+  private Registration keep(QueueConsumer consumer) {
+    supervisor.add(consumer);
+    return () -> supervisor.remove(consumer);
   }
 
   @Override
@@ -114,17 +117,20 @@ final class RabbitMqBus implements Bus, Reporter {
   public long backlog() {
     var backlog = new AtomicLong(sender.backlog());
     if (backlog.get() == 0) {
-      keeper.withFeeds(feeds -> feeds.forEach(feed -> backlog.addAndGet(feed.backlog())));
+      supervisor.withConsumers(
+          consumers -> consumers.forEach(consumer -> backlog.addAndGet(consumer.backlog())));
     }
     return backlog.get();
   }
 
   @Override
   public void stopReceiving() {
-    keeper.withFeeds(
-        feeds ->
-            feeds.stream()
-                .collect(groupingBy(feed -> Objects.<Object>requireNonNullElse(feed.queue(), feed)))
+    supervisor.withConsumers(
+        consumers ->
+            consumers.stream()
+                .collect(
+                    groupingBy(
+                        consumer -> Objects.<Object>requireNonNullElse(consumer.queue(), consumer)))
                 .values()
                 .forEach(sharing -> sharing.getFirst().stopReceiving(sharing)));
   }
@@ -135,12 +141,12 @@ final class RabbitMqBus implements Bus, Reporter {
       flush(LAST_FLUSH);
     } finally {
       sender.close();
-      keeper.close();
+      supervisor.close();
     }
   }
 
   @Override
   public Status status() {
-    return new Status(keeper.isConnected(), 0, List.of());
+    return new Status(supervisor.isConnected(), 0, List.of());
   }
 }

@@ -30,12 +30,12 @@ final class ReplyQueue {
   private Set<String> bound = new HashSet<>();
   private Width width = Width.TOPIC;
 
-  ReplyQueue(Queues queues, Channel channel, Dialect dialect) throws IOException {
-    this.name = queues.unique("replies", "");
-    this.exchange = queues.exchange;
+  ReplyQueue(Topology topology, Channel channel, Dialect dialect) throws IOException {
+    this.name = topology.unique("replies", "");
+    this.exchange = topology.exchange;
     this.channel = channel;
     this.dialect = dialect;
-    queues.declareExclusive(channel, name);
+    topology.declareExclusive(channel, name);
   }
 
   /** Returns once the responses on a topic will arrive. For the sending thread alone. */

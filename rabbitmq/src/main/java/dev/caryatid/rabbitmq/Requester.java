@@ -15,22 +15,22 @@ import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 
 /** Sends a process's requests, and matches them with responses, failures and returns by id. */
-final class Requester implements Keeper.Part {
+final class Requester implements ConnectionSupervisor.Part {
   final Gatherer gatherer;
 
   private final BusContext context;
-  private final Queues queues;
-  private final Keeper keeper;
+  private final Topology topology;
+  private final ConnectionSupervisor supervisor;
   private final Sender sender;
   private final Map<String, OutgoingRequest> sent = new ConcurrentHashMap<>();
   private volatile @Nullable ReplyQueue replies;
 
-  Requester(BusContext context, Queues queues, Keeper keeper, Sender sender) {
+  Requester(BusContext context, Topology topology, ConnectionSupervisor supervisor, Sender sender) {
     this.context = context;
-    this.queues = queues;
-    this.keeper = keeper;
+    this.topology = topology;
+    this.supervisor = supervisor;
     this.sender = sender;
-    this.gatherer = new Gatherer(context, queues, sender, () -> replies);
+    this.gatherer = new Gatherer(context, topology, sender, () -> replies);
   }
 
   void request(OutgoingRequest request) {
@@ -39,37 +39,38 @@ final class Requester implements Keeper.Part {
 
   /** The broker returns a request that no queue took. */
   void returned(Return returned) {
-    if (GatherWire.QUESTION.equals(returned.getProperties().getType())) {
+    if (GatherProtocol.QUESTION.equals(returned.getProperties().getType())) {
       gatherer.returned(returned.getProperties());
       return;
     }
-    OutgoingRequest request = find(Wire.parse(returned.getRoutingKey(), returned.getProperties()));
+    OutgoingRequest request =
+        find(AmqpProperties.parse(returned.getRoutingKey(), returned.getProperties()));
     if (request != null) {
       request.noHandler();
     }
   }
 
   private void answered(String key, BasicProperties properties, byte[] body) {
-    GatherWire.Replicas replicas = GatherWire.replicas(properties);
+    GatherProtocol.Replicas replicas = GatherProtocol.replicas(properties);
     if (replicas != null) {
       gatherer.answered(replicas, properties, body);
       return;
     }
-    if (Wire.FAILURE.equals(properties.getType())) {
+    if (AmqpProperties.FAILURE.equals(properties.getType())) {
       OutgoingRequest request = sent.get(String.valueOf(properties.getCorrelationId()));
       if (request != null) {
-        request.fail(Wire.readFailure(properties));
+        request.fail(AmqpProperties.readFailure(properties));
       }
       return;
     }
-    Wire.Suffixed parts = Wire.parse(key, properties);
+    AmqpProperties.Suffixed parts = AmqpProperties.parse(key, properties);
     OutgoingRequest request = parts == null || parts.isRequest() ? null : find(parts);
     if (request != null) {
-      request.reply(Frames.message(body, context.maxMessageSize()));
+      request.reply(FrameFilter.message(body, context.maxMessageSize()));
     }
   }
 
-  private @Nullable OutgoingRequest find(Wire.@Nullable Suffixed parts) {
+  private @Nullable OutgoingRequest find(AmqpProperties.@Nullable Suffixed parts) {
     OutgoingRequest request = parts == null ? null : sent.get(parts.id());
     return parts != null && request != null && request.topic().equals(parts.topic())
         ? request
@@ -79,15 +80,15 @@ final class Requester implements Keeper.Part {
   @Override
   public void connected(Session session) throws IOException {
     Channel channel = session.consumer().newChannel();
-    var queue = new ReplyQueue(queues, channel, context.dialect());
+    var queue = new ReplyQueue(topology, channel, context.dialect());
     channel.basicConsume(
         queue.name,
         true,
         (tag, answer) ->
             answered(
                 answer.getEnvelope().getRoutingKey(), answer.getProperties(), answer.getBody()),
-        tag -> keeper.lose(session, new IOException("the reply queue was deleted")));
-    channel.addShutdownListener(cause -> keeper.lose(session, cause));
+        tag -> supervisor.lose(session, new IOException("the reply queue was deleted")));
+    channel.addShutdownListener(cause -> supervisor.lose(session, cause));
     replies = queue;
   }
 
@@ -105,7 +106,7 @@ final class Requester implements Keeper.Part {
                 .formatted(context.id(), quote(request.topic()))));
   }
 
-  private final class Question implements Letter {
+  private final class Question implements OutgoingMessage {
     private final OutgoingRequest request;
     private final byte[] body;
     private final int size;
@@ -139,12 +140,12 @@ final class Requester implements Keeper.Part {
       queue.listenFor(request.topic());
       Dialect dialect = context.dialect();
       BasicProperties properties =
-          Wire.request(dialect, request.copyId(), request.remainingNanos(), queue.name);
+          AmqpProperties.request(dialect, request.copyId(), request.remainingNanos(), queue.name);
       channel.basicPublish(
-          queues.exchange,
+          topology.exchange,
           dialect.requestTopic(request.topic(), id),
           true,
-          AmqpHeaders.add(Wire.traced(properties, request.trace()), request.headers()),
+          AmqpHeaders.add(AmqpProperties.traced(properties, request.trace()), request.headers()),
           body);
     }
   }

@@ -28,8 +28,8 @@ import org.jspecify.annotations.Nullable;
  * The one thread that writes to the publishing connection. Modules only queue for it, so a broker
  * that has stopped reading holds them up in waits that can time out, be interrupted and be logged.
  */
-final class Sender implements Keeper.Part {
-  private static final int MAX_LETTERS = 65_536;
+final class Sender implements ConnectionSupervisor.Part {
+  private static final int MAX_QUEUED = 65_536;
   private static final Duration RETRY = Duration.ofMillis(250);
 
   /** How soon an idle sender lets go of expired letters, and sees a wake-up that it missed. */
@@ -41,37 +41,37 @@ final class Sender implements Keeper.Part {
   private static final Pattern TOO_LARGE = Pattern.compile("larger than .*max size (\\d{1,9})");
 
   /** The channels in use: one with confirms for events, one without for letters. */
-  private record Outlet(
+  private record Channels(
       Session session,
       Channel events,
       Channel letters,
-      Window.Flight flight,
+      ConfirmWindow.InFlight flight,
       AtomicBoolean ended) {}
 
-  final Window window;
+  final ConfirmWindow window;
 
   private final BusContext context;
   private final String exchange;
-  private final Keeper keeper;
+  private final ConnectionSupervisor supervisor;
   private final Thread thread;
-  private final ReentrantLock outletLock = new ReentrantLock();
+  private final ReentrantLock channelsLock = new ReentrantLock();
   private final ReentrantLock lettersLock = new ReentrantLock();
-  private final Deque<Letter> letters = new ArrayDeque<>();
+  private final Deque<OutgoingMessage> letters = new ArrayDeque<>();
   private final long publisher = new SecureRandom().nextLong();
   private long letterBytes;
   private volatile ReturnCallback onReturn = returned -> {};
-  private volatile @Nullable Outlet outlet;
+  private volatile @Nullable Channels channels;
   private volatile @Nullable String obstacle;
   private volatile int brokerLimit = Integer.MAX_VALUE;
   private volatile int frameMax;
   private volatile boolean writing;
   private volatile boolean closed;
 
-  Sender(BusContext context, Settings settings, Keeper keeper) {
+  Sender(BusContext context, Settings settings, ConnectionSupervisor supervisor) {
     this.context = context;
     this.exchange = settings.exchange();
-    this.keeper = keeper;
-    this.window = new Window(context, settings.confirmWindow(), this::obstacle);
+    this.supervisor = supervisor;
+    this.window = new ConfirmWindow(context, settings.confirmWindow(), this::obstacle);
     this.thread =
         Thread.ofPlatform()
             .daemon()
@@ -107,26 +107,27 @@ final class Sender implements Keeper.Part {
     return size;
   }
 
-  void publish(Window.Event event, Patience patience) {
+  void publish(ConfirmWindow.Event event, Patience patience) {
     window.add(event, patience);
     LockSupport.unpark(thread);
   }
 
-  /** Queues a request or a gather without blocking, or throws. */
-  void postRequest(Letter request) {
+  /** Topology a request or a gather without blocking, or throws. */
+  void postRequest(OutgoingMessage request) {
     if (!post(request)) {
       throw new OverloadedException(
           "too many requests wait to be sent on bus " + context.id() + ": " + obstacle());
     }
   }
 
-  /** Queues a letter without blocking, or returns false because too many are waiting. */
-  boolean post(Letter letter) {
+  /** Topology a letter without blocking, or returns false because too many are waiting. */
+  boolean post(OutgoingMessage letter) {
     lettersLock.lock();
     try {
       dropExpired();
       if (!letters.isEmpty()
-          && (letters.size() >= MAX_LETTERS || letterBytes + letter.size() > Window.MAX_BYTES)) {
+          && (letters.size() >= MAX_QUEUED
+              || letterBytes + letter.size() > ConfirmWindow.MAX_BYTES)) {
         return false;
       }
       letters.add(letter);
@@ -143,7 +144,7 @@ final class Sender implements Keeper.Part {
     lettersLock.lock();
     try {
       while (!letters.isEmpty() && letters.getFirst().isExpired()) {
-        nextLetter();
+        nextMessage();
       }
       return !letters.isEmpty();
     } finally {
@@ -151,10 +152,10 @@ final class Sender implements Keeper.Part {
     }
   }
 
-  private @Nullable Letter nextLetter() {
+  private @Nullable OutgoingMessage nextMessage() {
     lettersLock.lock();
     try {
-      Letter letter = letters.poll();
+      OutgoingMessage letter = letters.poll();
       letterBytes -= letter == null ? 0 : letter.size();
       return letter;
     } finally {
@@ -185,14 +186,14 @@ final class Sender implements Keeper.Part {
         sendAll();
         awaitWork();
       } catch (Throwable failure) {
-        log.error("bus {} failed in sending: {}", context.id(), Faults.text(failure));
+        log.error("bus {} failed in sending: {}", context.id(), BrokerErrors.text(failure));
         LockSupport.parkNanos(this, RETRY.toNanos());
       }
     }
   }
 
   private void sendAll() {
-    Outlet current = outlet;
+    Channels current = channels;
     if (current != null) {
       try {
         writing = true;
@@ -208,18 +209,18 @@ final class Sender implements Keeper.Part {
 
   private void awaitWork() {
     // A lock or a socket may have used up the permit of an unpark that came meanwhile.
-    if (outlet == null || !(dropExpired() || window.hasUnsent())) {
+    if (channels == null || !(dropExpired() || window.hasUnsent())) {
       LockSupport.parkNanos(this, LOOK_AGAIN.toNanos());
       dropExpired();
     }
   }
 
-  private boolean sendNext(Outlet to) throws IOException {
-    Letter letter = to.ended.get() ? null : nextLetter();
+  private boolean sendNext(Channels to) throws IOException {
+    OutgoingMessage letter = to.ended.get() ? null : nextMessage();
     if (letter != null && !letter.isExpired()) {
       letter.send(to.letters);
     }
-    Window.Event event = window.nextFor(to.flight);
+    ConfirmWindow.Event event = window.nextFor(to.flight);
     if (event != null) {
       to.events.basicPublish(exchange, event.topic, event.nextProperties(publisher), event.body);
     }
@@ -247,23 +248,23 @@ final class Sender implements Keeper.Part {
   }
 
   private void openChannels(Session session) throws IOException {
-    Line line = session.publisher();
-    var flight = new Window.Flight();
+    BrokerConnection line = session.publisher();
+    var flight = new ConfirmWindow.InFlight();
     var opened =
-        new Outlet(session, line.newChannel(), line.newChannel(), flight, new AtomicBoolean());
+        new Channels(session, line.newChannel(), line.newChannel(), flight, new AtomicBoolean());
     opened.events.confirmSelect();
     opened.events.addConfirmListener(
         (number, andEarlier) -> window.confirmed(flight, number, andEarlier),
         (number, andEarlier) -> retryLater(window.refused(flight, number, andEarlier)));
     opened.letters.addReturnListener(onReturn);
-    outlet = opened;
+    channels = opened;
     opened.events.addShutdownListener(cause -> ended(opened, cause));
     opened.letters.addShutdownListener(cause -> ended(opened, cause));
     LockSupport.unpark(thread);
   }
 
-  private void retryLater(List<Window.Event> refused) {
-    keeper.later(
+  private void retryLater(List<ConfirmWindow.Event> refused) {
+    supervisor.later(
         RETRY,
         () -> {
           window.resend(refused);
@@ -271,25 +272,27 @@ final class Sender implements Keeper.Part {
         });
   }
 
-  /** Stops using an outlet. After an error of one channel alone, the connection is still good. */
-  private void ended(Outlet ended, Throwable failure) {
-    outletLock.lock();
+  /**
+   * Stops using the channels. After an error of one channel alone, the connection is still good.
+   */
+  private void ended(Channels ended, Throwable failure) {
+    channelsLock.lock();
     try {
       if (ended.ended.getAndSet(true)) {
         return;
       }
-      outlet = null;
+      channels = null;
       window.end(ended.flight);
     } finally {
-      outletLock.unlock();
+      channelsLock.unlock();
     }
-    ShutdownSignalException signal = Faults.cause(failure, ShutdownSignalException.class);
+    ShutdownSignalException signal = BrokerErrors.cause(failure, ShutdownSignalException.class);
     // The exchange is gone if it is not found, and every binding with it.
-    if (signal == null || signal.isHardError() || Faults.code(failure) == AMQP.NOT_FOUND) {
-      keeper.lose(ended.session, failure);
+    if (signal == null || signal.isHardError() || BrokerErrors.code(failure) == AMQP.NOT_FOUND) {
+      supervisor.lose(ended.session, failure);
       return;
     }
-    String cause = Faults.text(failure);
+    String cause = BrokerErrors.text(failure);
     Matcher tooLarge = TOO_LARGE.matcher(cause);
     if (tooLarge.find()) {
       brokerLimit = Integer.parseInt(tooLarge.group(1));
@@ -297,26 +300,26 @@ final class Sender implements Keeper.Part {
       obstacle = cause;
       log.warn("bus {} cannot publish, and will keep trying: {}", context.id(), cause);
     }
-    keeper.later(RETRY, () -> reopen(ended));
+    supervisor.later(RETRY, () -> reopen(ended));
   }
 
-  private void reopen(Outlet ended) {
+  private void reopen(Channels ended) {
     window.loseLargerThan(brokerLimit, "the broker's max_message_size is " + brokerLimit);
     try {
       ended.events.abort();
       ended.letters.abort();
-      if (keeper.isCurrent(ended.session)) {
+      if (supervisor.isCurrent(ended.session)) {
         openChannels(ended.session);
       }
     } catch (Throwable failure) {
-      keeper.lose(ended.session, failure);
+      supervisor.lose(ended.session, failure);
     }
   }
 
   @Override
   public void disconnected(Session session, String cause) {
     obstacle = "the connection to " + session.node() + " was lost (" + cause + ")";
-    Outlet current = outlet;
+    Channels current = channels;
     if (current != null) {
       ended(current, new IOException(cause));
     }

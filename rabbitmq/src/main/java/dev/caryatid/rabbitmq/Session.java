@@ -6,7 +6,7 @@ import java.util.Objects;
  * Two connections to one node, which live and die together. A broker under an alarm stops reading
  * from any connection that publishes, so acknowledgements need one of their own.
  */
-record Session(BrokerUrl node, Line consumer, Line publisher) {
+record Session(BrokerUrl node, BrokerConnection consumer, BrokerConnection publisher) {
   boolean isOpen() {
     return consumer.connection.isOpen() && publisher.connection.isOpen();
   }

@@ -15,8 +15,8 @@ import org.junit.jupiter.api.Test;
 
 class DeferredWritesTest {
   private final List<String> calls = new CopyOnWriteArrayList<>();
-  private final Frames frames =
-      new Frames(
+  private final FrameFilter frames =
+      new FrameFilter(
           (FrameHandler)
               Proxy.newProxyInstance(
                   getClass().getClassLoader(),

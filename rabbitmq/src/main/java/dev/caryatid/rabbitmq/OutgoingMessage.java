@@ -4,7 +4,7 @@ import com.rabbitmq.client.Channel;
 import java.io.IOException;
 
 /** A request or an answer to be sent. It needs no confirm, as its caller has a timeout. */
-interface Letter {
+interface OutgoingMessage {
   /** Returns the size of its body and headers. */
   int size();
 

@@ -16,7 +16,7 @@ import java.util.concurrent.locks.ReentrantLock;
  * <p>Each event's id is its publisher and a serial number. The last 65,536 numbers of the last 256
  * publishers are remembered, as one bit each.
  */
-final class Resends {
+final class DuplicateFilter {
   private static final String PREFIX = "caryatid.1.";
   private static final String RESENT = "x-caryatid-resent";
   private static final int PUBLISHER_END = PREFIX.length() + 16;

@@ -10,13 +10,13 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 
 /** Digs the broker's own words out of the client's nested exceptions. */
-final class Faults {
+final class BrokerErrors {
   private static final int MAX_DEPTH = 10;
   private static final int MAX_TEXT = 500;
 
   private record Reply(int code, String text) {}
 
-  private Faults() {}
+  private BrokerErrors() {}
 
   /** Returns a log that never throws, so that a failing appender cannot stop a reconnection. */
   static Logger neverThrowing(Logger log) {

@@ -24,16 +24,16 @@ import org.jspecify.annotations.Nullable;
  * One connection to a broker. Its consumers are called on the thread that reads the socket, so they
  * must never block. The client's own recovery is off, as it would lose what was unconfirmed.
  */
-final class Line {
+final class BrokerConnection {
   private static final int RPC_TIMEOUT_MILLIS = 20_000;
   private static final int CLOSE_TIMEOUT_MILLIS = 500;
 
   final Connection connection;
 
   private @Nullable Socket socket;
-  private @Nullable Frames frames;
+  private @Nullable FrameFilter frames;
 
-  Line(
+  BrokerConnection(
       BrokerUrl node,
       String name,
       @Nullable SSLContext tls,
@@ -46,7 +46,7 @@ final class Line {
           @Override
           protected AMQConnection createConnection(
               ConnectionParams params, FrameHandler handler, MetricsCollector metrics) {
-            frames = new Frames(handler, maxMessageSize);
+            frames = new FrameFilter(handler, maxMessageSize);
             return super.createConnection(params, frames, metrics);
           }
         };
@@ -82,7 +82,7 @@ final class Line {
     }
   }
 
-  Frames frames() {
+  FrameFilter frames() {
     return Objects.requireNonNull(frames);
   }
 

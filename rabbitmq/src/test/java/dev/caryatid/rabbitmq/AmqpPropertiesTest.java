@@ -8,7 +8,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
-class WireTest {
+class AmqpPropertiesTest {
   private static final String ID = "0123456789abcdef";
   private static final BasicProperties BARE = new BasicProperties();
 
@@ -20,27 +20,27 @@ class WireTest {
     "a.b._response.ID, V0_12, false"
   })
   void aBareMessageIsKnownByItsTopic(String key, Dialect dialect, boolean isRequest) {
-    assertThat(Wire.parse(key.replace("ID", ID), BARE))
-        .isEqualTo(new Wire.Suffixed("a.b", ID, dialect, isRequest));
+    assertThat(AmqpProperties.parse(key.replace("ID", ID), BARE))
+        .isEqualTo(new AmqpProperties.Suffixed("a.b", ID, dialect, isRequest));
   }
 
   @Test
   void ourTypeSettlesWhatATopicLeavesInDoubt() {
     String key = "a._request." + ID;
 
-    assertThat(Wire.parse(key, Wire.event(key, null, false))).isNull();
-    assertThat(Wire.parse(key, Wire.request(Dialect.V0_1, null, 1, "queue")))
-        .isEqualTo(new Wire.Suffixed("a._request", ID, Dialect.V0_1, true));
+    assertThat(AmqpProperties.parse(key, AmqpProperties.event(key, null, false))).isNull();
+    assertThat(AmqpProperties.parse(key, AmqpProperties.request(Dialect.V0_1, null, 1, "queue")))
+        .isEqualTo(new AmqpProperties.Suffixed("a._request", ID, Dialect.V0_1, true));
   }
 
   @Test
   void anOrdinaryEventNeedsNoType() {
-    assertThat(Wire.event("a.0123456789ABCDEF", null, false)).isEqualTo(BARE);
+    assertThat(AmqpProperties.event("a.0123456789ABCDEF", null, false)).isEqualTo(BARE);
   }
 
   @ParameterizedTest
   @CsvSource({"a.b, a.b", "a.#, a.#", "'#.a.#', '#.a.#'", "x.#.a.#.b.#.c.#.d, x.#.a.#.d"})
   void aBindingKeyHasAtMostTwoHashes(String pattern, String key) {
-    assertThat(Queues.bindingKey(pattern)).isEqualTo(key);
+    assertThat(Topology.bindingKey(pattern)).isEqualTo(key);
   }
 }

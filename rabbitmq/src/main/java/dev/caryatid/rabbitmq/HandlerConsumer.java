@@ -19,20 +19,20 @@ import java.util.function.Consumer;
  * events, responses, and requests for a more specific handler here, which has a copy in its own
  * queue; all those are dropped.
  */
-final class HandlerFeed extends Feed {
+final class HandlerConsumer extends QueueConsumer {
   final String pattern;
 
   private final Sender sender;
-  private final GatherFeed gathers;
+  private final GatherConsumer gathers;
 
-  HandlerFeed(
+  HandlerConsumer(
       BusContext context,
-      Queues queues,
-      Keeper keeper,
+      Topology topology,
+      ConnectionSupervisor supervisor,
       Sender sender,
-      GatherFeed gathers,
+      GatherConsumer gathers,
       String pattern) {
-    super(context, queues, keeper);
+    super(context, topology, supervisor);
     this.sender = sender;
     this.gathers = gathers;
     this.pattern = pattern;
@@ -40,13 +40,13 @@ final class HandlerFeed extends Feed {
 
   @Override
   String declare(Session session, Channel channel) throws IOException {
-    String name = queues.ofHandlers(pattern);
-    queues.declareShared(channel, name);
+    String name = topology.ofHandlers(pattern);
+    topology.declareShared(channel, name);
     for (Dialect dialect : Dialect.values()) {
-      String key = dialect.requestTopic(Queues.bindingKey(pattern), "*");
+      String key = dialect.requestTopic(Topology.bindingKey(pattern), "*");
       // If the key is too long, so is any request that would match it.
-      if (Queues.fitsKey(key)) {
-        channel.queueBind(name, queues.exchange, key);
+      if (Topology.fitsKey(key)) {
+        channel.queueBind(name, topology.exchange, key);
       }
     }
     return name;
@@ -70,7 +70,7 @@ final class HandlerFeed extends Feed {
 
   @Override
   void received(Arrival arrival) {
-    Wire.Suffixed parts = Wire.parse(arrival.key(), arrival.properties());
+    AmqpProperties.Suffixed parts = AmqpProperties.parse(arrival.key(), arrival.properties());
     Responder handler =
         parts != null && parts.isRequest() ? context.handlerFor(parts.topic()) : null;
     if (parts != null && handler != null && handler.pattern().equals(pattern)) {
@@ -81,8 +81,8 @@ final class HandlerFeed extends Feed {
   }
 
   @Override
-  void stopReceiving(Collection<Feed> sharing) {
-    sharing.forEach(Feed::cancel);
+  void stopReceiving(Collection<QueueConsumer> sharing) {
+    sharing.forEach(QueueConsumer::cancel);
   }
 
   @Override
@@ -91,9 +91,9 @@ final class HandlerFeed extends Feed {
   }
 
   private final class Incoming extends IncomingRequest {
-    private final Wire.Suffixed parts;
+    private final AmqpProperties.Suffixed parts;
 
-    Incoming(Wire.Suffixed parts, Arrival arrival) {
+    Incoming(AmqpProperties.Suffixed parts, Arrival arrival) {
       super(sender, parts.topic(), arrival);
       this.parts = parts;
     }
@@ -101,11 +101,11 @@ final class HandlerFeed extends Feed {
     @Override
     public void reply(Object body) {
       String key = parts.dialect().responseTopic(parts.topic(), parts.id());
-      if (!Queues.fitsKey(key)) {
+      if (!Topology.fitsKey(key)) {
         throw new MessageFormatException("the topic leaves no room for the response's suffix");
       }
-      sendReply(queues.exchange, key, Wire.response(parts.dialect()), body);
-      settle(Acks.Ticket::acknowledge);
+      sendReply(topology.exchange, key, AmqpProperties.response(parts.dialect()), body);
+      settle(Acknowledger.Ticket::acknowledge);
     }
 
     /** Rust has no form for a failure, so one goes only to a caller that gave its reply queue. */
@@ -119,13 +119,13 @@ final class HandlerFeed extends Feed {
       String replyTo = arrival.properties().getReplyTo();
       if (!(failure instanceof RequestTimeoutException)
           && replyTo != null
-          && queues.isReplyQueue(replyTo)) {
-        sendFailure(replyTo, Wire.failure(parts.id(), failure));
+          && topology.isReplyQueue(replyTo)) {
+        sendFailure(replyTo, AmqpProperties.failure(parts.id(), failure));
       }
-      settle(Acks.Ticket::acknowledge);
+      settle(Acknowledger.Ticket::acknowledge);
     }
 
-    private void settle(Consumer<Acks.Ticket> how) {
+    private void settle(Consumer<Acknowledger.Ticket> how) {
       if (!answered.getAndSet(true)) {
         how.accept(arrival.ticket());
       }

@@ -7,11 +7,11 @@ import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
 
-class ResendsTest {
-  private final Resends resends = new Resends();
+class DuplicateFilterTest {
+  private final DuplicateFilter resends = new DuplicateFilter();
 
   private static BasicProperties event(long publisher, long serial, boolean resent) {
-    return Resends.stamp(new BasicProperties(), publisher, serial, resent);
+    return DuplicateFilter.stamp(new BasicProperties(), publisher, serial, resent);
   }
 
   @Test
@@ -31,6 +31,6 @@ class ResendsTest {
         new BasicProperties.Builder().headers(Map.of("x-death", List.of())).build();
 
     assertThat(resends.isSpare(event(1, 5, true), true)).isFalse();
-    assertThat(resends.isSpare(Resends.stamp(dead, 1, 5, true), false)).isFalse();
+    assertThat(resends.isSpare(DuplicateFilter.stamp(dead, 1, 5, true), false)).isFalse();
   }
 }

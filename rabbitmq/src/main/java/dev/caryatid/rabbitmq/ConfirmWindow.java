@@ -28,7 +28,7 @@ import org.jspecify.annotations.Nullable;
  * The events that the broker has not confirmed yet, from their publish until their confirm. It is
  * bounded in number and in bytes, and outlives connections, so that it can be sent again.
  */
-final class Window {
+final class ConfirmWindow {
   /** One published message. */
   static final class Event {
     final String topic;
@@ -48,12 +48,12 @@ final class Window {
 
     /** For the sending thread, each time it sends the event. */
     BasicProperties nextProperties(long publisher) {
-      return Resends.stamp(properties, publisher, serial, ++sends > 1);
+      return DuplicateFilter.stamp(properties, publisher, serial, ++sends > 1);
     }
   }
 
   /** What was sent on one channel, by the numbers that its confirms use. */
-  static final class Flight {
+  static final class InFlight {
     private final NavigableMap<Long, Event> sent = new TreeMap<>();
     private long number;
     private boolean ended;
@@ -79,7 +79,7 @@ final class Window {
   private boolean closed;
 
   /** {@code obstacle} says why confirms might not be coming. */
-  Window(BusContext context, int limit, Supplier<String> obstacle) {
+  ConfirmWindow(BusContext context, int limit, Supplier<String> obstacle) {
     this.context = context;
     this.limit = limit;
     this.obstacle = obstacle;
@@ -144,7 +144,7 @@ final class Window {
   }
 
   /** Returns the event that must be the next one published on the flight's channel. */
-  @Nullable Event nextFor(Flight flight) {
+  @Nullable Event nextFor(InFlight flight) {
     lock.lock();
     try {
       Event event = flight.ended ? null : unsent.poll();
@@ -157,7 +157,7 @@ final class Window {
     }
   }
 
-  void confirmed(Flight flight, long number, boolean andEarlier) {
+  void confirmed(InFlight flight, long number, boolean andEarlier) {
     lock.lock();
     try {
       take(flight, number, andEarlier).forEach(this::remove);
@@ -168,7 +168,7 @@ final class Window {
   }
 
   /** Returns the refused events that deserve another try, for {@link #resend}. */
-  List<Event> refused(Flight flight, long number, boolean andEarlier) {
+  List<Event> refused(InFlight flight, long number, boolean andEarlier) {
     lock.lock();
     try {
       List<Event> again = new ArrayList<>();
@@ -196,7 +196,7 @@ final class Window {
   }
 
   /** Takes back all that a closed channel left unconfirmed. */
-  void end(Flight flight) {
+  void end(InFlight flight) {
     lock.lock();
     try {
       flight.ended = true;
@@ -217,7 +217,7 @@ final class Window {
     }
   }
 
-  private static List<Event> take(Flight flight, long number, boolean andEarlier) {
+  private static List<Event> take(InFlight flight, long number, boolean andEarlier) {
     var range = flight.sent.subMap(andEarlier ? 0 : number, true, number, true);
     List<Event> events = new ArrayList<>(range.values());
     range.clear();

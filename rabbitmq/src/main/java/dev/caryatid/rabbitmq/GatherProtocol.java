@@ -12,7 +12,7 @@ import org.jspecify.annotations.Nullable;
  * one with the higher rank is the more specific. A caller tries each rank in turn, from the
  * highest, until the broker no longer returns the question.
  */
-final class GatherWire {
+final class GatherProtocol {
   static final String QUESTION = "caryatid.1.gather";
   static final BasicProperties REPLY =
       new BasicProperties.Builder().type("caryatid.1.gathered").build();
@@ -23,7 +23,7 @@ final class GatherWire {
   /** What each answer says of its handler: the pattern, and its replicas in all processes. */
   record Replicas(String pattern, int count) {}
 
-  private GatherWire() {}
+  private GatherProtocol() {}
 
   /** Counts two for each word before the first wildcard, and one more unless that is a hash. */
   static int rank(String pattern) {
@@ -40,7 +40,7 @@ final class GatherWire {
   }
 
   static String bindingKey(String pattern) {
-    return routingKey(rank(pattern), Queues.bindingKey(pattern));
+    return routingKey(rank(pattern), Topology.bindingKey(pattern));
   }
 
   static String topic(String routingKey) {
@@ -51,7 +51,7 @@ final class GatherWire {
     return new BasicProperties.Builder()
         .type(QUESTION)
         .correlationId(id)
-        .expiration(Wire.expiration(remainingNanos))
+        .expiration(AmqpProperties.expiration(remainingNanos))
         .replyTo(replyQueue)
         .build();
   }

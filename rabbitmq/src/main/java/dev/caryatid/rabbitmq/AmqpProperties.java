@@ -19,7 +19,7 @@ import org.jspecify.annotations.Nullable;
  * The AMQP properties that we add to Caryatid's bare messages, which Rust ignores. The {@code type}
  * says what a message is wherever its topic could mislead, and carries this format's version.
  */
-final class Wire {
+final class AmqpProperties {
   static final String FAILURE = "caryatid.1.failure";
 
   private static final String EVENT = "caryatid.1.event";
@@ -80,7 +80,7 @@ final class Wire {
 
   private static final Form[] FORMS = Form.values();
 
-  private Wire() {}
+  private AmqpProperties() {}
 
   /** Returns the parts of a request or a response, or null for an event. */
   static @Nullable Suffixed parse(String key, BasicProperties properties) {

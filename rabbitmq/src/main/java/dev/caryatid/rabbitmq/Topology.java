@@ -15,7 +15,7 @@ import java.util.UUID;
  * Names, declares and binds the queues of one exchange. Each is either exclusive or durable, since
  * RabbitMQ 4 denies a queue that is neither.
  */
-final class Queues {
+final class Topology {
   private static final int MAX_LABEL = 60;
 
   /** Removes a shared queue whose declarer died before it consumed, or that a restart left. */
@@ -36,7 +36,7 @@ final class Queues {
 
   private final String prefix;
 
-  Queues(Settings settings) {
+  Topology(Settings settings) {
     exchange = settings.exchange();
     durable = settings.durable();
     prefix = "caryatid:" + exchange + ":";

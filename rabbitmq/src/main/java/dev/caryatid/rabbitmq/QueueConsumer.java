@@ -16,16 +16,16 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * A consumer of one queue, on a channel of its own so that its prefetch and its errors are its own.
- * All but {@link #received} runs on the keeper's thread.
+ * All but {@link #received} runs on the supervisor's thread.
  */
-abstract class Feed {
+abstract class QueueConsumer {
   /** A message as it came from the broker. */
   record Arrival(
       String key,
       BasicProperties properties,
       boolean redelivered,
       Encoded body,
-      Acks.Ticket ticket) {}
+      Acknowledger.Ticket ticket) {}
 
   /** A step that talks to the broker. */
   interface Step {
@@ -35,16 +35,16 @@ abstract class Feed {
   static final int MAX_PREFETCH = 65_535;
 
   final BusContext context;
-  final Queues queues;
-  final Keeper keeper;
+  final Topology topology;
+  final ConnectionSupervisor supervisor;
 
   private @Nullable Tap tap;
   private boolean cancelled;
 
-  Feed(BusContext context, Queues queues, Keeper keeper) {
+  QueueConsumer(BusContext context, Topology topology, ConnectionSupervisor supervisor) {
     this.context = context;
-    this.queues = queues;
-    this.keeper = keeper;
+    this.topology = topology;
+    this.supervisor = supervisor;
   }
 
   /** Declares and binds the queue, and returns its name. */
@@ -56,10 +56,10 @@ abstract class Feed {
   /** Called on the connection's thread, so it must not block. */
   abstract void received(Arrival arrival);
 
-  /** Stops new work for the bus's feeds that share one queue, of which this is one. */
-  abstract void stopReceiving(Collection<Feed> sharing);
+  /** Stops new work for the bus's consumers that share one queue, of which this is one. */
+  abstract void stopReceiving(Collection<QueueConsumer> sharing);
 
-  /** Called each time the feed has a new channel. */
+  /** Called each time the consumer has a new channel. */
   void opened() {}
 
   /** Returns whether messages of an earlier channel are still in the way. */
@@ -83,7 +83,7 @@ abstract class Feed {
       channel.addShutdownListener(
           cause -> {
             if (!cause.isHardError() && !cause.isInitiatedByApplication()) {
-              opened.ended(Faults.text(cause));
+              opened.ended(BrokerErrors.text(cause));
             }
           });
     } catch (IOException | RuntimeException failure) {
@@ -146,7 +146,7 @@ abstract class Feed {
         step.run(current.getChannel(), current.queue);
       }
     } catch (IOException | RuntimeException failure) {
-      log.debug("bus {}: {}: {}", context.id(), this, Faults.text(failure));
+      log.debug("bus {}: {}: {}", context.id(), this, BrokerErrors.text(failure));
     }
   }
 
@@ -155,22 +155,22 @@ abstract class Feed {
     Tap old = tap;
     tap = null;
     if (old != null) {
-      old.acks.whenSettled(() -> keeper.later(Duration.ZERO, old::closeChannel));
+      old.acks.whenSettled(() -> supervisor.later(Duration.ZERO, old::closeChannel));
     }
   }
 
-  /** One channel's worth of the feed. */
+  /** One channel's worth of the consumer. */
   private final class Tap extends DefaultConsumer {
     final Session session;
     final String queue;
-    final Acks acks;
+    final Acknowledger acks;
     @Nullable String tag;
 
     Tap(Session session, Channel channel, String queue) {
       super(channel);
       this.session = session;
       this.queue = queue;
-      this.acks = new Acks(channel, prefetch(), keeper);
+      this.acks = new Acknowledger(channel, prefetch(), supervisor);
     }
 
     void consume() throws IOException {
@@ -185,7 +185,7 @@ abstract class Feed {
               envelope.getRoutingKey(),
               properties,
               envelope.isRedeliver(),
-              Frames.message(body, context.maxMessageSize()),
+              FrameFilter.message(body, context.maxMessageSize()),
               acks.open(envelope.getDeliveryTag())));
     }
 
@@ -195,13 +195,17 @@ abstract class Feed {
     }
 
     void ended(String cause) {
-      keeper.later(
+      supervisor.later(
           Duration.ZERO,
           () -> {
             if (equals(tap) && !cancelled) {
-              log.warn("bus {} lost {}, and will restore it: {}", context.id(), Feed.this, cause);
+              log.warn(
+                  "bus {} lost {}, and will restore it: {}",
+                  context.id(),
+                  QueueConsumer.this,
+                  cause);
               retireTap();
-              keeper.restoreLater(Feed.this, session, 0);
+              supervisor.restoreLater(QueueConsumer.this, session, 0);
             }
           });
     }

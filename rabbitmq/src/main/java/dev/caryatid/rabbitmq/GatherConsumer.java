@@ -20,32 +20,33 @@ import java.util.Set;
  * their patterns. Every answer tells the caller how many consumers the pattern's shared queue has,
  * which is the number of its replicas.
  */
-final class GatherFeed extends Feed {
+final class GatherConsumer extends QueueConsumer {
   /** A gather is acknowledged once the handlers have it, and their own limits apply from then. */
   private static final int PREFETCH = 64;
 
   private final Sender sender;
-  private final Map<String, Set<HandlerFeed>> handlersByKey = new HashMap<>();
+  private final Map<String, Set<HandlerConsumer>> handlersByKey = new HashMap<>();
 
-  GatherFeed(BusContext context, Queues queues, Keeper keeper, Sender sender) {
-    super(context, queues, keeper);
+  GatherConsumer(
+      BusContext context, Topology topology, ConnectionSupervisor supervisor, Sender sender) {
+    super(context, topology, supervisor);
     this.sender = sender;
   }
 
-  void add(HandlerFeed handler) {
-    String key = GatherWire.bindingKey(handler.pattern);
-    if (!Queues.fitsKey(key)) {
+  void add(HandlerConsumer handler) {
+    String key = GatherProtocol.bindingKey(handler.pattern);
+    if (!Topology.fitsKey(key)) {
       return;
     }
     if (!handlersByKey.containsKey(key)) {
-      onBroker((channel, queue) -> channel.queueBind(queue, queues.gatherExchange, key));
+      onBroker((channel, queue) -> channel.queueBind(queue, topology.gatherExchange, key));
     }
     handlersByKey.computeIfAbsent(key, unused -> new HashSet<>()).add(handler);
   }
 
-  void remove(HandlerFeed handler) {
-    String key = GatherWire.bindingKey(handler.pattern);
-    Set<HandlerFeed> handlers = handlersByKey.get(key);
+  void remove(HandlerConsumer handler) {
+    String key = GatherProtocol.bindingKey(handler.pattern);
+    Set<HandlerConsumer> handlers = handlersByKey.get(key);
     if (handlers != null && handlers.remove(handler) && handlers.isEmpty()) {
       handlersByKey.remove(key);
       unbind(key);
@@ -53,15 +54,15 @@ final class GatherFeed extends Feed {
   }
 
   private void unbind(String key) {
-    onBroker((channel, queue) -> channel.queueUnbind(queue, queues.gatherExchange, key));
+    onBroker((channel, queue) -> channel.queueUnbind(queue, topology.gatherExchange, key));
   }
 
   @Override
   String declare(Session session, Channel channel) throws IOException {
-    String name = queues.unique("gathers", "");
-    queues.declareForOneConsumer(channel, name);
+    String name = topology.unique("gathers", "");
+    topology.declareForOneConsumer(channel, name);
     for (String key : handlersByKey.keySet()) {
-      channel.queueBind(name, queues.gatherExchange, key);
+      channel.queueBind(name, topology.gatherExchange, key);
     }
     return name;
   }
@@ -74,7 +75,7 @@ final class GatherFeed extends Feed {
   /** Counting waits for the broker, which the connection's thread must not do. */
   @Override
   void received(Arrival arrival) {
-    keeper.later(
+    supervisor.later(
         Duration.ZERO,
         () -> {
           try {
@@ -86,26 +87,27 @@ final class GatherFeed extends Feed {
   }
 
   private void dispatch(Arrival arrival) {
-    String topic = GatherWire.topic(arrival.key());
+    String topic = GatherProtocol.topic(arrival.key());
     String replyTo = String.valueOf(arrival.properties().getReplyTo());
     List<Responder> here = context.replicasFor(topic);
     if (here.isEmpty()
-        || !GatherWire.QUESTION.equals(arrival.properties().getType())
-        || !queues.isReplyQueue(replyTo)) {
+        || !GatherProtocol.QUESTION.equals(arrival.properties().getType())
+        || !topology.isReplyQueue(replyTo)) {
       return;
     }
     String pattern = here.getFirst().pattern();
     int consumers = consumersOf(pattern);
     // Replicas that the others do not count must not answer, or the caller would finish early.
     if (consumers > 0) {
-      var replicas = new GatherWire.Replicas(pattern, Math.max(consumers, here.size()));
+      var replicas = new GatherProtocol.Replicas(pattern, Math.max(consumers, here.size()));
       here.forEach(one -> one.acceptExclusively(new Incoming(topic, arrival, replyTo, replicas)));
     }
   }
 
   /** Returns 0 unless one of them is in this process. */
   private int consumersOf(String pattern) {
-    for (HandlerFeed feed : handlersByKey.getOrDefault(GatherWire.bindingKey(pattern), Set.of())) {
+    for (HandlerConsumer feed :
+        handlersByKey.getOrDefault(GatherProtocol.bindingKey(pattern), Set.of())) {
       AMQP.Queue.DeclareOk state = feed.pattern.equals(pattern) ? feed.state() : null;
       if (state != null) {
         return state.getConsumerCount();
@@ -115,7 +117,7 @@ final class GatherFeed extends Feed {
   }
 
   @Override
-  void stopReceiving(Collection<Feed> sharing) {
+  void stopReceiving(Collection<QueueConsumer> sharing) {
     handlersByKey.keySet().forEach(this::unbind);
     handlersByKey.clear();
   }
@@ -128,9 +130,9 @@ final class GatherFeed extends Feed {
   private final class Incoming extends IncomingRequest {
     private final String id;
     private final String replyTo;
-    private final GatherWire.Replicas replicas;
+    private final GatherProtocol.Replicas replicas;
 
-    Incoming(String topic, Arrival arrival, String replyTo, GatherWire.Replicas replicas) {
+    Incoming(String topic, Arrival arrival, String replyTo, GatherProtocol.Replicas replicas) {
       super(sender, topic, arrival);
       this.id = String.valueOf(arrival.properties().getCorrelationId());
       this.replyTo = replyTo;
@@ -139,14 +141,15 @@ final class GatherFeed extends Feed {
 
     @Override
     public void reply(Object body) {
-      sendReply("", replyTo, GatherWire.answer(GatherWire.REPLY, id, replicas), body);
+      sendReply("", replyTo, GatherProtocol.answer(GatherProtocol.REPLY, id, replicas), body);
       answered.set(true);
     }
 
     @Override
     public void fail(BusException failure) {
       if (!(failure instanceof RequestTimeoutException)) {
-        sendFailure(replyTo, GatherWire.answer(Wire.failure(id, failure), id, replicas));
+        sendFailure(
+            replyTo, GatherProtocol.answer(AmqpProperties.failure(id, failure), id, replicas));
       }
       answered.set(true);
     }

@@ -24,8 +24,8 @@ import org.jspecify.annotations.Nullable;
  * Keeps the bus connected and its queues declared. Connecting, declaring and restoring all happen
  * on its one thread, so a subscription cannot race with a reconnection.
  */
-final class Keeper {
-  /** Something that is set up anew on each session. Called on the keeper's thread. */
+final class ConnectionSupervisor {
+  /** Something that is set up anew on each session. Called on the supervisor's thread. */
   interface Part {
     void connected(Session session) throws IOException;
 
@@ -43,25 +43,25 @@ final class Keeper {
   private final Connector connector;
   private final Duration connectTimeout;
   private final ScheduledThreadPoolExecutor thread;
-  private final Set<Feed> feeds = new LinkedHashSet<>();
+  private final Set<QueueConsumer> consumers = new LinkedHashSet<>();
   private final List<Part> parts = new ArrayList<>();
   private volatile CompletableFuture<?> overdue = CompletableFuture.completedFuture(true);
   private volatile boolean closed;
   private volatile @Nullable Session session;
   private volatile String lastFault = "";
 
-  Keeper(String busId, Connector connector, Duration connectTimeout) {
+  ConnectionSupervisor(String busId, Connector connector, Duration connectTimeout) {
     this.busId = busId;
     this.connector = connector;
     this.connectTimeout = connectTimeout;
     this.thread =
         new ScheduledThreadPoolExecutor(
             1,
-            Thread.ofPlatform().daemon().name("caryatid " + busId + " keeper").factory(),
+            Thread.ofPlatform().daemon().name("caryatid " + busId + " supervisor").factory(),
             new ThreadPoolExecutor.DiscardPolicy());
   }
 
-  /** Makes the first connection, on the caller's thread. Parts are restored after the feeds. */
+  /** Makes the first connection, on the caller's thread. Parts are restored after the consumers. */
   void start(Part... inOrder) throws InterruptedException {
     parts.addAll(List.of(inOrder));
     long deadline = System.nanoTime() + connectTimeout.toNanos();
@@ -97,7 +97,7 @@ final class Keeper {
   private boolean adopt(Session opened) {
     session = opened;
     try {
-      feeds.forEach(feed -> restore(feed, opened, 0));
+      consumers.forEach(consumer -> restore(consumer, opened, 0));
       for (Part part : parts) {
         part.connected(opened);
       }
@@ -127,7 +127,8 @@ final class Keeper {
             log.warn("bus {} lost its connection to {}", busId, lastFault);
           }
         });
-    // Here too, as the keeper may be waiting for an answer on the other connection. And last, or
+    // Here too, as the supervisor may be waiting for an answer on the other connection. And last,
+    // or
     // the failures that the cut causes could be reported in place of the real one.
     lost.cut();
   }
@@ -135,7 +136,7 @@ final class Keeper {
   private void drop(Session lost, Throwable cause) {
     session = null;
     lost.cut();
-    String text = Faults.text(cause);
+    String text = BrokerErrors.text(cause);
     lastFault = lost.node() + ": " + text;
     parts.forEach(part -> part.disconnected(lost, text));
   }
@@ -153,7 +154,7 @@ final class Keeper {
       }
       lastFault = String.valueOf(failure.getMessage());
     } catch (Throwable failure) {
-      log.error("bus {} failed in reconnecting: {}", busId, Faults.text(failure));
+      log.error("bus {} failed in reconnecting: {}", busId, BrokerErrors.text(failure));
     }
     later(pause(attempt), () -> reconnect(attempt + 1));
   }
@@ -165,12 +166,13 @@ final class Keeper {
   }
 
   /**
-   * Opens a feed, unless it is kept already, and keeps it open. Without a connection, waits up to
-   * the connect timeout.
+   * Opens a consumer, unless it is kept already, and keeps it open. Without a connection, waits up
+   * to the connect timeout.
    */
-  void add(Feed feed) {
+  void add(QueueConsumer consumer) {
     long deadline = System.nanoTime() + connectTimeout.toNanos();
-    while (!call(current -> feeds.contains(feed) || (current != null && open(feed, current)))) {
+    while (!call(
+        current -> consumers.contains(consumer) || (current != null && open(consumer, current)))) {
       if (deadline - System.nanoTime() <= 0) {
         throw new BusException(
             "bus %s had no broker within %s: %s".formatted(busId, timeoutText(), lastFault));
@@ -184,11 +186,11 @@ final class Keeper {
     }
   }
 
-  private boolean open(Feed feed, Session current) {
+  private boolean open(QueueConsumer consumer, Session current) {
     for (int attempt = 1; ; attempt++) {
       try {
-        feed.open(current);
-        feeds.add(feed);
+        consumer.open(current);
+        consumers.add(consumer);
         return true;
       } catch (IOException | RuntimeException failure) {
         if (!current.isOpen()) {
@@ -196,44 +198,44 @@ final class Keeper {
         }
         if (attempt == DECLARE_ATTEMPTS) {
           throw new BusException(
-              "bus %s cannot open %s: %s".formatted(busId, feed, Faults.text(failure)));
+              "bus %s cannot open %s: %s".formatted(busId, consumer, BrokerErrors.text(failure)));
         }
       }
     }
   }
 
-  /** Opens a feed again after the broker ended it, unless a new session does that. */
-  void restoreLater(Feed feed, Session on, int attempt) {
-    later(pause(attempt), () -> restore(feed, on, attempt));
+  /** Opens a consumer again after the broker ended it, unless a new session does that. */
+  void restoreLater(QueueConsumer consumer, Session on, int attempt) {
+    later(pause(attempt), () -> restore(consumer, on, attempt));
   }
 
-  private void restore(Feed feed, Session on, int attempt) {
-    if (!isCurrent(on) || !feeds.contains(feed)) {
+  private void restore(QueueConsumer consumer, Session on, int attempt) {
+    if (!isCurrent(on) || !consumers.contains(consumer)) {
       return;
     }
     try {
-      feed.open(on);
+      consumer.open(on);
     } catch (Throwable failure) {
       if (on.isOpen()) {
-        log.warn("bus {} cannot restore {} yet: {}", busId, feed, Faults.text(failure));
-        restoreLater(feed, on, attempt + 1);
+        log.warn("bus {} cannot restore {} yet: {}", busId, consumer, BrokerErrors.text(failure));
+        restoreLater(consumer, on, attempt + 1);
       }
     }
   }
 
-  /** Closes a feed. */
-  void remove(Feed feed) {
+  /** Closes a consumer. */
+  void remove(QueueConsumer consumer) {
     runAndWaitBriefly(
         () -> {
-          feeds.remove(feed);
-          feed.close();
+          consumers.remove(consumer);
+          consumer.close();
         });
   }
 
-  /** Shows the feeds to {@code action} on the keeper's thread, if there is a connection. */
-  void withFeeds(Consumer<Set<Feed>> action) {
+  /** Shows the consumers to {@code action} on the supervisor's thread, if there is a connection. */
+  void withConsumers(Consumer<Set<QueueConsumer>> action) {
     if (session != null) {
-      runAndWaitBriefly(() -> action.accept(feeds));
+      runAndWaitBriefly(() -> action.accept(consumers));
     }
   }
 
@@ -268,7 +270,7 @@ final class Keeper {
     var unused = thread.schedule(guarded, delay.toMillis(), MILLISECONDS);
   }
 
-  /** Runs a step on the keeper's thread with the current session, and waits for its result. */
+  /** Runs a step on the supervisor's thread with the current session, and waits for its result. */
   private boolean call(Function<@Nullable Session, Boolean> step) {
     CompletableFuture<Boolean> result =
         CompletableFuture.supplyAsync(() -> step.apply(session), thread);

@@ -12,7 +12,7 @@ import org.jspecify.annotations.Nullable;
  * Acknowledges one channel's deliveries. Those that finish in order share one acknowledgement,
  * which is sent after a quarter of the prefetch or 5 ms, whichever comes first.
  */
-final class Acks {
+final class Acknowledger {
   private static final Duration MAX_DELAY = Duration.ofMillis(5);
 
   private interface Write {
@@ -48,7 +48,7 @@ final class Acks {
 
   private final Channel channel;
   private final int batchLimit;
-  private final Keeper keeper;
+  private final ConnectionSupervisor supervisor;
   private final ReentrantLock lock = new ReentrantLock();
   private final SequencedSet<Ticket> open = new LinkedHashSet<>();
   private int left;
@@ -57,10 +57,10 @@ final class Acks {
   private boolean timerSet;
   private @Nullable Runnable whenSettled;
 
-  Acks(Channel channel, int prefetch, Keeper keeper) {
+  Acknowledger(Channel channel, int prefetch, ConnectionSupervisor supervisor) {
     this.channel = channel;
     this.batchLimit = prefetch == 0 ? 256 : Math.max(1, prefetch / 4);
-    this.keeper = keeper;
+    this.supervisor = supervisor;
   }
 
   Ticket open(long tag) {
@@ -104,7 +104,7 @@ final class Acks {
       sendBatch();
     } else if (!timerSet) {
       timerSet = true;
-      keeper.later(MAX_DELAY, () -> settle(this::onTimer));
+      supervisor.later(MAX_DELAY, () -> settle(this::onTimer));
     }
   }
 

@@ -28,7 +28,7 @@ import org.jspecify.annotations.Nullable;
  * <p>And the client writes on its caller's thread. Here virtual threads leave that to {@link
  * DeferredWrites}.
  */
-final class Frames implements FrameHandler {
+final class FrameFilter implements FrameHandler {
   /** In a content header, the body's size follows the class and the weight. */
   private static final int SIZE_OFFSET = 4;
 
@@ -45,7 +45,7 @@ final class Frames implements FrameHandler {
   private @Nullable Frame marker;
   private volatile @Nullable Thread batcher;
 
-  Frames(FrameHandler socket, int maxMessageSize) {
+  FrameFilter(FrameHandler socket, int maxMessageSize) {
     this.socket = socket;
     this.deferred = new DeferredWrites(socket);
     this.maxMessageSize = maxMessageSize;

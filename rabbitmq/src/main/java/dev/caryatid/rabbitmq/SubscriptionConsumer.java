@@ -24,7 +24,7 @@ import org.jspecify.annotations.Nullable;
  * Feeds a subscription from its own queue or its group's. The prefetch is the sink's size, so the
  * sink is full only if something else feeds it too; messages then wait here, within the prefetch.
  */
-final class SubscriptionFeed extends Feed {
+final class SubscriptionConsumer extends QueueConsumer {
   private static final Duration MAX_RETRY_DELAY = Duration.ofSeconds(30);
 
   private final Settings settings;
@@ -33,15 +33,20 @@ final class SubscriptionFeed extends Feed {
   private final @Nullable TopicTrie<String> filter;
   private final Queue<Envelope> waiting = new ConcurrentLinkedQueue<>();
   private final AtomicInteger waitingCount = new AtomicInteger();
-  private final Resends resends = new Resends();
+  private final DuplicateFilter resends = new DuplicateFilter();
   private String name;
   private @Nullable Session namedFor;
 
-  SubscriptionFeed(BusContext context, Settings settings, Queues queues, Keeper keeper, Sink sink) {
-    super(context, queues, keeper);
+  SubscriptionConsumer(
+      BusContext context,
+      Settings settings,
+      Topology topology,
+      ConnectionSupervisor supervisor,
+      Sink sink) {
+    super(context, topology, supervisor);
     this.settings = settings;
     this.sink = sink;
-    this.key = Queues.bindingKey(sink.pattern());
+    this.key = Topology.bindingKey(sink.pattern());
     this.filter = key.equals(sink.pattern()) ? null : new TopicTrie<>();
     if (filter != null) {
       filter.put(sink.pattern(), key);
@@ -49,25 +54,25 @@ final class SubscriptionFeed extends Feed {
     String group = sink.group();
     this.name =
         group == null
-            ? queues.unique("sub", sink.pattern())
-            : queues.shared("group", group, sink.pattern());
+            ? topology.unique("sub", sink.pattern())
+            : topology.shared("group", group, sink.pattern());
   }
 
   @Override
   String declare(Session session, Channel channel) throws IOException {
-    if (queues.durable) {
-      queues.declareQuorum(channel, name, sink.group() == null);
+    if (topology.durable) {
+      topology.declareQuorum(channel, name, sink.group() == null);
     } else if (sink.group() != null) {
-      queues.declareShared(channel, name);
+      topology.declareShared(channel, name);
     } else {
       // The broker may not know yet that the connection which owns the old name is dead.
       if (namedFor != null && !namedFor.equals(session)) {
-        name = queues.unique("sub", sink.pattern());
+        name = topology.unique("sub", sink.pattern());
       }
       namedFor = session;
-      queues.declareExclusive(channel, name);
+      topology.declareExclusive(channel, name);
     }
-    channel.queueBind(name, queues.exchange, key);
+    channel.queueBind(name, topology.exchange, key);
     return name;
   }
 
@@ -93,10 +98,10 @@ final class SubscriptionFeed extends Feed {
     Envelope envelope =
         new Envelope(arrival.key(), arrival.body())
             .withReceipt(new Delivery(arrival.ticket()))
-            .withTrace(Wire.trace(arrival.properties()))
+            .withTrace(AmqpProperties.trace(arrival.properties()))
             .withHeaders(AmqpHeaders.read(arrival.properties()));
-    Wire.Suffixed suffixed = Wire.parse(arrival.key(), arrival.properties());
-    String copyId = Wire.copyId(arrival.properties());
+    AmqpProperties.Suffixed suffixed = AmqpProperties.parse(arrival.key(), arrival.properties());
+    String copyId = AmqpProperties.copyId(arrival.properties());
     envelope = suffixed == null ? envelope : envelope.withSubject(suffixed.topic());
     envelope = copyId == null ? envelope : envelope.withCopyId(copyId);
     if (isBackedUp() || !sink.offer(envelope)) {
@@ -116,12 +121,12 @@ final class SubscriptionFeed extends Feed {
       } catch (Throwable failure) {
         if (!(failure instanceof BusException)) {
           RabbitMqBus.log.error(
-              "bus {} could not feed {}: {}", context.id(), this, Faults.text(failure));
+              "bus {} could not feed {}: {}", context.id(), this, BrokerErrors.text(failure));
         }
         Objects.requireNonNull(envelope.receipt()).returned();
       }
     } while (waitingCount.decrementAndGet() > 0);
-    keeper.later(Duration.ZERO, this::resume);
+    supervisor.later(Duration.ZERO, this::resume);
   }
 
   @Override
@@ -130,15 +135,15 @@ final class SubscriptionFeed extends Feed {
   }
 
   @Override
-  void stopReceiving(Collection<Feed> sharing) {
+  void stopReceiving(Collection<QueueConsumer> sharing) {
     if (sink.group() == null) {
-      onBroker((channel, queue) -> channel.queueUnbind(queue, queues.exchange, key));
+      onBroker((channel, queue) -> channel.queueUnbind(queue, topology.exchange, key));
       return;
     }
     // The last members of a queue that will vanish with them stay to empty it.
     AMQP.Queue.DeclareOk state = state();
-    if (queues.durable || state == null || state.getConsumerCount() > sharing.size()) {
-      sharing.forEach(Feed::cancel);
+    if (topology.durable || state == null || state.getConsumerCount() > sharing.size()) {
+      sharing.forEach(QueueConsumer::cancel);
     }
   }
 
@@ -157,9 +162,9 @@ final class SubscriptionFeed extends Feed {
   }
 
   private final class Delivery implements Receipt {
-    private final Acks.Ticket ticket;
+    private final Acknowledger.Ticket ticket;
 
-    Delivery(Acks.Ticket ticket) {
+    Delivery(Acknowledger.Ticket ticket) {
       this.ticket = ticket;
     }
 
@@ -175,7 +180,7 @@ final class SubscriptionFeed extends Feed {
 
     @Override
     public void failed(String error) {
-      if (queues.durable) {
+      if (topology.durable) {
         ticket.reject(false);
       } else {
         ticket.acknowledge();
@@ -184,7 +189,7 @@ final class SubscriptionFeed extends Feed {
 
     @Override
     public @Nullable Duration retryAfter(int attempts) {
-      if (!queues.durable || attempts > settings.maxRetries()) {
+      if (!topology.durable || attempts > settings.maxRetries()) {
         return null;
       }
       Duration delay = settings.retryDelay().multipliedBy(1L << Math.min(attempts - 1, 20));
