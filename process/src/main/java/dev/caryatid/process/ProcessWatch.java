@@ -4,6 +4,7 @@ import dev.caryatid.process.delivery.Activity;
 import dev.caryatid.process.delivery.Awaited;
 import dev.caryatid.process.delivery.Receiver;
 import dev.caryatid.process.routing.Link;
+import dev.caryatid.process.spi.DeadLetterQueue;
 import dev.caryatid.process.spi.Reporter;
 import dev.caryatid.process.topic.TopicTrie;
 import dev.caryatid.process.topic.Topics;
@@ -19,6 +20,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.locks.LockSupport;
 
@@ -47,6 +49,15 @@ final class ProcessWatch implements Watch {
   @Override
   public void trace(Tracer tracer) {
     stack.deliveries.instruments.set(tracer);
+  }
+
+  @Override
+  public List<DeadLetterQueue> deadLetterQueues() {
+    return stack.routing.links().stream().flatMap(link -> deadLettersOf(link).stream()).toList();
+  }
+
+  private static Optional<DeadLetterQueue> deadLettersOf(Link link) {
+    return link.isOpen() ? link.bus().deadLetters() : Optional.empty();
   }
 
   @Override
@@ -166,14 +177,15 @@ final class ProcessWatch implements Watch {
               link.isRemote(),
               status.up(),
               status.lost(),
-              status.peers()));
+              status.peers(),
+              deadLettersOf(link).map(DeadLetterQueue::count).orElse(null)));
     }
     services.forEach(
         (table, service) -> {
           Reporter.Status status = service.status();
           links.add(
               new Snapshot.Link(
-                  table, "service", false, true, status.up(), status.lost(), status.peers()));
+                  table, "service", false, true, status.up(), status.lost(), status.peers(), null));
         });
     return links;
   }

@@ -31,7 +31,7 @@ final class AmqpProperties {
   private static final String REJECTION_MESSAGE = "x-caryatid-rejection-message";
   private static final String TRACE_PARENT = "traceparent";
   private static final String TRACE_STATE = "tracestate";
-  private static final int PERSISTENT = 2;
+  static final int PERSISTENT = 2;
   private static final int MAX_TEXT = 2000;
   private static final long MAX_TTL_MILLIS = TimeUnit.DAYS.toMillis(30);
   private static final BasicProperties BARE = new BasicProperties();

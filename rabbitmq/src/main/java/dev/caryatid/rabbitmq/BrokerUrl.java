@@ -56,6 +56,10 @@ record BrokerUrl(
     return text.isEmpty() ? orElse : URLDecoder.decode(text.replace("+", "%2b"), UTF_8);
   }
 
+  BrokerUrl withLogin(String newUser, String newPassword) {
+    return new BrokerUrl(tls, newUser, newPassword, host, port, virtualHost, hasQuery);
+  }
+
   /** Returns the address alone. */
   @Override
   public String toString() {

@@ -21,6 +21,7 @@ import java.util.SequencedSet;
 import java.util.TreeMap;
 import java.util.concurrent.locks.Condition;
 import java.util.concurrent.locks.ReentrantLock;
+import java.util.function.Predicate;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -73,7 +74,7 @@ final class ConfirmWindow {
   private final Deque<Event> unsent = new ArrayDeque<>();
   private long bytes;
   private long lastSerial;
-  private long lost;
+  private volatile long lost;
   private long lostReported;
   private String lastLoss = "";
   private boolean closed;
@@ -144,10 +145,10 @@ final class ConfirmWindow {
   }
 
   /** Returns the event that must be the next one published on the flight's channel. */
-  @Nullable Event nextFor(InFlight flight) {
+  @Nullable Event nextFor(InFlight flight, boolean alone) {
     lock.lock();
     try {
-      Event event = flight.ended ? null : unsent.poll();
+      Event event = hasUnsent(flight, alone) ? unsent.poll() : null;
       if (event != null) {
         flight.sent.put(++flight.number, event);
       }
@@ -196,22 +197,27 @@ final class ConfirmWindow {
   }
 
   /** Takes back all that a closed channel left unconfirmed. */
-  void end(InFlight flight) {
+  List<Event> end(InFlight flight) {
     lock.lock();
     try {
       flight.ended = true;
-      resend(take(flight, Long.MAX_VALUE, true));
+      List<Event> events = take(flight, Long.MAX_VALUE, true);
+      resend(events);
+      return events;
     } finally {
       lock.unlock();
     }
   }
 
-  /** Gives up the unsent events that the broker would close the channel for. */
-  void loseLargerThan(int size, String cause) {
+  /**
+   * Gives up the unsent events that the broker would close the channel for, and says if there were
+   * any.
+   */
+  boolean loseIf(Predicate<Event> refused, String cause) {
     lock.lock();
     try {
-      unsent.stream().filter(event -> event.body.length > size).forEach(e -> lose(e, cause));
-      unsent.removeIf(event -> event.body.length > size);
+      unsent.stream().filter(refused).forEach(event -> lose(event, cause));
+      return unsent.removeIf(refused);
     } finally {
       lock.unlock();
     }
@@ -232,7 +238,9 @@ final class ConfirmWindow {
   private void lose(Event event, String cause) {
     remove(event);
     lastLoss = "one on " + quote(event.topic) + " because " + cause;
-    if (Long.bitCount(++lost) == 1) {
+    long count = lost + 1;
+    lost = count;
+    if (Long.bitCount(count) == 1) {
       log.error("bus {} has given up {} messages, {}", context.id(), lost, lastLoss);
     }
     shrunk.signalAll();
@@ -266,10 +274,15 @@ final class ConfirmWindow {
     }
   }
 
-  boolean hasUnsent() {
+  long lost() {
+    return lost;
+  }
+
+  /** With {@code alone}, an event may go only when no other is unconfirmed on the channel. */
+  boolean hasUnsent(InFlight flight, boolean alone) {
     lock.lock();
     try {
-      return !unsent.isEmpty();
+      return !unsent.isEmpty() && !flight.ended && (!alone || flight.sent.isEmpty());
     } finally {
       lock.unlock();
     }

@@ -8,14 +8,15 @@ import dev.caryatid.sdk.BusException;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
-import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ScheduledThreadPoolExecutor;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.ThreadPoolExecutor;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -32,6 +33,9 @@ final class ConnectionSupervisor {
     void disconnected(Session session, String cause);
   }
 
+  /** How often consumers look whether they hold more than they will soon get to. */
+  private static final Duration TICK = Duration.ofSeconds(1);
+
   private static final int ATTEMPT_MILLIS = 5000;
   private static final long FIRST_PAUSE_MILLIS = 50;
   private static final long MAX_PAUSE_MILLIS = 5000;
@@ -43,7 +47,9 @@ final class ConnectionSupervisor {
   private final Connector connector;
   private final Duration connectTimeout;
   private final ScheduledThreadPoolExecutor thread;
-  private final Set<QueueConsumer> consumers = new LinkedHashSet<>();
+  private final Set<QueueConsumer> consumers = ConcurrentHashMap.newKeySet();
+  private final Set<QueueConsumer> broken = ConcurrentHashMap.newKeySet();
+  private final AtomicLong lostMessages = new AtomicLong();
   private final List<Part> parts = new ArrayList<>();
   private volatile CompletableFuture<?> overdue = CompletableFuture.completedFuture(true);
   private volatile boolean closed;
@@ -64,6 +70,7 @@ final class ConnectionSupervisor {
   /** Makes the first connection, on the caller's thread. Parts are restored after the consumers. */
   void start(Part... inOrder) throws InterruptedException {
     parts.addAll(List.of(inOrder));
+    later(TICK, this::tick);
     long deadline = System.nanoTime() + connectTimeout.toNanos();
     for (int attempt = 0; ; attempt++) {
       long left = NANOSECONDS.toMillis(deadline - System.nanoTime());
@@ -90,11 +97,17 @@ final class ConnectionSupervisor {
     }
   }
 
+  private void tick() {
+    later(TICK, this::tick);
+    consumers.forEach(QueueConsumer::tick);
+  }
+
   private String timeoutText() {
     return "connect-timeout (" + connectTimeout.toMillis() + " ms)";
   }
 
   private boolean adopt(Session opened) {
+    broken.addAll(consumers);
     session = opened;
     try {
       consumers.forEach(consumer -> restore(consumer, opened, 0));
@@ -206,6 +219,7 @@ final class ConnectionSupervisor {
 
   /** Opens a consumer again after the broker ended it, unless a new session does that. */
   void restoreLater(QueueConsumer consumer, Session on, int attempt) {
+    broken.add(consumer);
     later(pause(attempt), () -> restore(consumer, on, attempt));
   }
 
@@ -215,6 +229,7 @@ final class ConnectionSupervisor {
     }
     try {
       consumer.open(on);
+      broken.remove(consumer);
     } catch (Throwable failure) {
       if (on.isOpen()) {
         log.warn("bus {} cannot restore {} yet: {}", busId, consumer, BrokerErrors.text(failure));
@@ -223,11 +238,43 @@ final class ConnectionSupervisor {
     }
   }
 
+  /** Has a consumer leave its stand-in queue. If that fails, it stays there. */
+  void moveHome(QueueConsumer consumer) {
+    later(
+        Duration.ZERO,
+        () -> {
+          try {
+            consumer.moveHome();
+          } catch (IOException | RuntimeException failure) {
+            log.debug("bus {} cannot move {} yet: {}", busId, consumer, BrokerErrors.text(failure));
+          }
+        });
+  }
+
+  List<QueueConsumer> consumers() {
+    return List.copyOf(consumers);
+  }
+
+  /** Returns whether there is a connection, on which every consumer has its queue. */
+  boolean isWhole() {
+    return isConnected() && broken.isEmpty();
+  }
+
+  /** Counts messages that went with their queue. */
+  void countLost(long messages) {
+    lostMessages.addAndGet(messages);
+  }
+
+  long lost() {
+    return lostMessages.get();
+  }
+
   /** Closes a consumer. */
   void remove(QueueConsumer consumer) {
     runAndWaitBriefly(
         () -> {
           consumers.remove(consumer);
+          broken.remove(consumer);
           consumer.close();
         });
   }

@@ -4,7 +4,6 @@ import static dev.caryatid.process.topic.Topics.quote;
 
 import com.rabbitmq.client.AMQP;
 import com.rabbitmq.client.AuthenticationFailureException;
-import com.rabbitmq.client.BuiltinExchangeType;
 import com.rabbitmq.client.Channel;
 import dev.caryatid.process.spi.BusContext;
 import dev.caryatid.sdk.BusException;
@@ -61,7 +60,7 @@ final class Connector {
   Session connect(int timeoutMillis) {
     var causes = new StringBuilder();
     for (int tried = 0; tried < nodes.size(); tried++) {
-      BrokerUrl node = nodes.get(next);
+      BrokerUrl node = withLogin(nodes.get(next));
       next = (next + 1) % nodes.size();
       try {
         return connect(node, timeoutMillis);
@@ -80,13 +79,16 @@ final class Connector {
     throw new Failure(causes.toString(), false);
   }
 
+  /** Reads the file for each connection, so that a rotated password needs no restart. */
+  private BrokerUrl withLogin(BrokerUrl node) {
+    return settings.credentialsFile().map(file -> CredentialsFile.apply(file, node)).orElse(node);
+  }
+
   private Session connect(BrokerUrl node, int timeoutMillis) throws IOException, TimeoutException {
     BrokerConnection consumer = line(node, "consumer", timeoutMillis);
     try {
       Channel channel = consumer.newChannel();
-      channel.exchangeDeclare(settings.exchange(), BuiltinExchangeType.TOPIC, settings.durable());
-      channel.exchangeDeclare(topology.gatherExchange, BuiltinExchangeType.TOPIC);
-      topology.declareDeadLetters(channel);
+      topology.declareCommon(channel);
       channel.close();
       return new Session(node, consumer, line(node, "publisher", timeoutMillis));
     } catch (IOException | TimeoutException | RuntimeException failure) {
@@ -108,8 +110,10 @@ final class Connector {
 
   private @Nullable String remedy(BrokerUrl node, Exception failure) {
     if (failure instanceof AuthenticationFailureException) {
-      return "the broker refused the login of user %s; check the user and password in url"
-          .formatted(quote(node.user()));
+      return "the broker refused the login of user %s; check the user and password in %s"
+          .formatted(
+              quote(node.user()),
+              settings.credentialsFile().isPresent() ? "credentials-file" : "url");
     }
     if (BrokerErrors.cause(failure, CertificateException.class) != null) {
       return "the broker's certificate was refused (%s); check the host in url, and ca-file"

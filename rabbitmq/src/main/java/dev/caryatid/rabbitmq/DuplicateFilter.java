@@ -68,7 +68,8 @@ final class DuplicateFilter {
           && !redelivered
           && headers != null
           && headers.containsKey(RESENT)
-          && !headers.containsKey("x-death");
+          && !headers.containsKey("x-death")
+          && !headers.containsKey(DeadLetterHeaders.TOPIC);
     } finally {
       lock.unlock();
     }

@@ -5,7 +5,6 @@ import com.rabbitmq.client.Channel;
 import dev.caryatid.process.spi.BusContext;
 import dev.caryatid.process.spi.Responder;
 import dev.caryatid.sdk.BusException;
-import dev.caryatid.sdk.RequestTimeoutException;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.Collection;
@@ -14,6 +13,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Takes the gathers for all of a process's handlers from one queue, which has a binding for each of
@@ -42,6 +42,7 @@ final class GatherConsumer extends QueueConsumer {
       onBroker((channel, queue) -> channel.queueBind(queue, topology.gatherExchange, key));
     }
     handlersByKey.computeIfAbsent(key, unused -> new HashSet<>()).add(handler);
+    publishDeclared();
   }
 
   void remove(HandlerConsumer handler) {
@@ -49,6 +50,7 @@ final class GatherConsumer extends QueueConsumer {
     Set<HandlerConsumer> handlers = handlersByKey.get(key);
     if (handlers != null && handlers.remove(handler) && handlers.isEmpty()) {
       handlersByKey.remove(key);
+      publishDeclared();
       unbind(key);
     }
   }
@@ -61,15 +63,24 @@ final class GatherConsumer extends QueueConsumer {
   String declare(Session session, Channel channel) throws IOException {
     String name = topology.unique("gathers", "");
     topology.declareForOneConsumer(channel, name);
-    for (String key : handlersByKey.keySet()) {
-      channel.queueBind(name, topology.gatherExchange, key);
-    }
     return name;
   }
 
   @Override
-  int prefetch() {
-    return PREFETCH;
+  @Nullable String sharedQueue() {
+    return null;
+  }
+
+  @Override
+  List<Binding> bindings() {
+    return handlersByKey.keySet().stream()
+        .map(key -> new Binding(topology.gatherExchange, key))
+        .toList();
+  }
+
+  @Override
+  PrefetchTuner.Range prefetch() {
+    return PrefetchTuner.Range.fixed(PREFETCH);
   }
 
   /** Counting waits for the broker, which the connection's thread must not do. */
@@ -118,7 +129,7 @@ final class GatherConsumer extends QueueConsumer {
 
   @Override
   void stopReceiving(Collection<QueueConsumer> sharing) {
-    handlersByKey.keySet().forEach(this::unbind);
+    unbind();
     handlersByKey.clear();
   }
 
@@ -147,11 +158,18 @@ final class GatherConsumer extends QueueConsumer {
 
     @Override
     public void fail(BusException failure) {
-      if (!(failure instanceof RequestTimeoutException)) {
-        sendFailure(
-            replyTo, GatherProtocol.answer(AmqpProperties.failure(id, failure), id, replicas));
-      }
+      sendFailure(failure);
       answered.set(true);
+    }
+
+    @Override
+    AMQP.BasicProperties propertiesOf(BusException failure) {
+      return GatherProtocol.answer(AmqpProperties.failure(id, failure), id, replicas);
+    }
+
+    @Override
+    String replyQueue() {
+      return replyTo;
     }
   }
 }

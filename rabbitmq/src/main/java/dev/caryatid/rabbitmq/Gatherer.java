@@ -4,13 +4,12 @@ import static dev.caryatid.process.topic.Topics.MOST_SPECIFIC_FIRST;
 import static dev.caryatid.process.topic.Topics.quote;
 
 import com.rabbitmq.client.AMQP.BasicProperties;
-import com.rabbitmq.client.Channel;
 import dev.caryatid.process.spi.BusContext;
 import dev.caryatid.process.spi.Dialect;
 import dev.caryatid.process.spi.Gathering;
 import dev.caryatid.process.spi.OutgoingRequest;
+import dev.caryatid.sdk.BusException;
 import dev.caryatid.sdk.InvalidTopicException;
-import java.io.IOException;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Supplier;
@@ -147,18 +146,18 @@ final class Gatherer {
     }
 
     @Override
-    public void send(Channel channel) throws IOException {
+    public @Nullable Publication prepare() {
       ReplyQueue queue = replies.get();
       if (queue == null) {
-        return;
+        return null;
       }
       String topic = gathering.topic();
       BasicProperties properties =
           GatherProtocol.question(id, gathering.remainingNanos(), queue.name);
       if (probing) {
-        channel.basicPublish("", topology.ofHandlers(topic), true, properties, new byte[0]);
+        return new Publication("", topology.ofHandlers(topic), true, properties, new byte[0]);
       } else {
-        channel.basicPublish(
+        return new Publication(
             topology.gatherExchange,
             GatherProtocol.routingKey(rank, topic),
             true,
@@ -166,6 +165,15 @@ final class Gatherer {
                 AmqpProperties.traced(properties, gathering.trace()), gathering.headers()),
             body);
       }
+    }
+
+    @Override
+    public void refused(String cause) {
+      gathering.fail(
+          new BusException(
+              "bus %s could not send the gather on %s, as %s"
+                  .formatted(context.id(), quote(gathering.topic()), cause)));
+      gathering.expect(1);
     }
   }
 }

@@ -1,13 +1,17 @@
 package dev.caryatid.rabbitmq;
 
 import com.rabbitmq.client.AMQP.BasicProperties;
-import com.rabbitmq.client.Channel;
 import dev.caryatid.process.spi.Headers;
 import dev.caryatid.process.spi.Request;
 import dev.caryatid.process.spi.TraceContext;
+import dev.caryatid.process.topic.Topics;
+import dev.caryatid.sdk.BusException;
+import dev.caryatid.sdk.HandlerFailedException;
+import dev.caryatid.sdk.MessageFormatException;
 import dev.caryatid.sdk.OverloadedException;
-import java.io.IOException;
+import dev.caryatid.sdk.RequestTimeoutException;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** A request or a gather that came from the broker, as one handler sees it. */
@@ -55,27 +59,65 @@ abstract class IncomingRequest implements Request {
 
   /** Sends a reply, unless the request has been answered. */
   final void sendReply(String exchange, String key, BasicProperties properties, Object body) {
-    var answer = new Answer(exchange, key, properties, sender.encode(body));
+    var answer =
+        new Answer(exchange, key, properties, sender.encode(body), deadline, this::replyRefused);
     if (!answered.get() && !sender.post(answer)) {
       throw new OverloadedException("too many replies wait to be sent: " + sender.obstacle());
     }
   }
 
-  /** Sends a failure if there is room for it, unless the request has been answered. */
-  final void sendFailure(String replyQueue, BasicProperties failure) {
-    if (!answered.get()) {
-      sender.post(new Answer("", replyQueue, failure, new byte[0]));
+  /** Returns the properties of a failure for this request's caller. */
+  abstract BasicProperties propertiesOf(BusException failure);
+
+  /** Returns the caller's reply queue, or null for a caller that takes no failures. */
+  abstract @Nullable String replyQueue();
+
+  /** The caller gets what it would if the reply had been too large to encode. */
+  private void replyRefused(String cause) {
+    String queue = replyQueue();
+    if (queue != null) {
+      var failure =
+          new HandlerFailedException(
+              "the reply on %s could not be sent, as %s".formatted(Topics.quote(topic), cause),
+              MessageFormatException.class.getName(),
+              null);
+      sendFailure(sender, queue, arrival.properties(), propertiesOf(failure));
     }
   }
 
-  private final class Answer implements OutgoingMessage {
+  /** Sends a failure if there is room for it, unless the request has been answered. */
+  final void sendFailure(BusException failure) {
+    String queue = replyQueue();
+    if (!answered.get() && queue != null && !(failure instanceof RequestTimeoutException)) {
+      sendFailure(sender, queue, arrival.properties(), propertiesOf(failure));
+    }
+  }
+
+  /** Sends a failure if there is room for it. */
+  static void sendFailure(
+      Sender sender, String replyQueue, BasicProperties request, BasicProperties failure) {
+    long deadline = System.nanoTime() + AmqpProperties.timeToLiveNanos(request);
+    sender.post(new Answer("", replyQueue, failure, new byte[0], deadline, cause -> {}));
+  }
+
+  private static final class Answer implements OutgoingMessage {
     private final String exchange;
     private final String key;
     private final BasicProperties properties;
     private final byte[] body;
     private final int size;
+    private final Consumer<String> onRefused;
+    private final long deadline;
 
-    Answer(String exchange, String key, BasicProperties properties, byte[] body) {
+    Answer(
+        String exchange,
+        String key,
+        BasicProperties properties,
+        byte[] body,
+        long deadline,
+        Consumer<String> onRefused) {
+      this.onRefused = onRefused;
+      this.deadline = deadline;
       this.exchange = exchange;
       this.key = key;
       this.properties = properties;
@@ -90,12 +132,17 @@ abstract class IncomingRequest implements Request {
 
     @Override
     public boolean isExpired() {
-      return remainingNanos() <= 0;
+      return deadline - System.nanoTime() <= 0;
     }
 
     @Override
-    public void send(Channel channel) throws IOException {
-      channel.basicPublish(exchange, key, properties, body);
+    public Publication prepare() {
+      return new Publication(exchange, key, false, properties, body);
+    }
+
+    @Override
+    public void refused(String cause) {
+      onRefused.accept(cause);
     }
   }
 }

@@ -5,40 +5,57 @@ import static dev.caryatid.rabbitmq.RabbitMqBus.log;
 import com.rabbitmq.client.AMQP;
 import com.rabbitmq.client.AMQP.BasicProperties;
 import com.rabbitmq.client.Channel;
-import com.rabbitmq.client.DefaultConsumer;
-import com.rabbitmq.client.Envelope;
 import dev.caryatid.process.spi.BusContext;
 import dev.caryatid.process.spi.Encoded;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.Collection;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
  * A consumer of one queue, on a channel of its own so that its prefetch and its errors are its own.
- * All but {@link #received} runs on the supervisor's thread.
+ * All but {@link #received} and {@link #ended} runs on the supervisor's thread. Other threads read
+ * only {@link #declared}.
  */
 abstract class QueueConsumer {
   /** A message as it came from the broker. */
   record Arrival(
+      String exchange,
       String key,
       BasicProperties properties,
       boolean redelivered,
       Encoded body,
       Acknowledger.Ticket ticket) {}
 
-  /** A step that talks to the broker. */
-  interface Step {
-    void run(Channel channel, String queue) throws IOException;
-  }
+  /** A key that a queue is bound with. */
+  record Binding(String exchange, String key) {}
+
+  /**
+   * What has to exist on the broker for this consumer to work.
+   *
+   * @param home the queue that it would rather use, if its node was down
+   */
+  record Declared(String queue, List<Binding> bindings, @Nullable String home) {}
 
   static final int MAX_PREFETCH = 65_535;
+
+  /** Each node that is down makes one name useless, so this outlasts three at once. */
+  private static final int STAND_INS = 3;
+
+  private static final Duration DRAIN_POLL = Duration.ofMillis(500);
 
   final BusContext context;
   final Topology topology;
   final ConnectionSupervisor supervisor;
 
-  private @Nullable Tap tap;
+  /** Null while it does not consume. */
+  volatile @Nullable Declared declared;
+
+  /** How many messages were in its queue when the {@link TopologyAuditor} last looked. */
+  volatile long lastDepth;
+
+  private @Nullable ConsumerChannel current;
   private boolean cancelled;
 
   QueueConsumer(BusContext context, Topology topology, ConnectionSupervisor supervisor) {
@@ -47,11 +64,18 @@ abstract class QueueConsumer {
     this.supervisor = supervisor;
   }
 
-  /** Declares and binds the queue, and returns its name. */
-  abstract String declare(Session session, Channel channel) throws IOException;
+  /** Returns the name of a queue that lives on one node and that processes share, or null. */
+  abstract @Nullable String sharedQueue();
+
+  /** Declares a queue of any other kind, and returns its name. */
+  String declare(Session session, Channel channel) throws IOException {
+    throw new IllegalStateException(this + " has a shared queue");
+  }
+
+  abstract List<Binding> bindings();
 
   /** Returns how many messages may be unacknowledged. */
-  abstract int prefetch();
+  abstract PrefetchTuner.Range prefetch();
 
   /** Called on the connection's thread, so it must not block. */
   abstract void received(Arrival arrival);
@@ -62,160 +86,216 @@ abstract class QueueConsumer {
   /** Called each time the consumer has a new channel. */
   void opened() {}
 
+  /** Called on any thread when a channel has ended, and with it perhaps its queue. */
+  void interrupted(ConsumerChannel channel, boolean queueMayBeGone) {}
+
   /** Returns whether messages of an earlier channel are still in the way. */
   boolean isBackedUp() {
     return false;
   }
 
   final void open(Session session) throws IOException {
-    retireTap();
-    if (cancelled) {
+    retire();
+    if (!cancelled) {
+      adopt(attach(session));
+    }
+  }
+
+  private void adopt(ConsumerChannel channel) {
+    current = channel;
+    lastDepth = 0;
+    publishDeclared();
+    channel
+        .getChannel()
+        .addShutdownListener(
+            cause -> {
+              if (cause.isHardError()) {
+                interrupted(channel, true);
+              } else if (!cause.isInitiatedByApplication()) {
+                ended(
+                    channel, BrokerErrors.code(cause) == AMQP.NOT_FOUND, BrokerErrors.text(cause));
+              }
+            });
+    opened();
+  }
+
+  /**
+   * A shared queue can be neither used nor deleted while its node is down. Every process then takes
+   * the first name after it that works, and so they meet again.
+   */
+  private ConsumerChannel attach(Session session) throws IOException {
+    String shared = sharedQueue();
+    for (int standIn = 0; ; standIn++) {
+      Channel channel = session.consumer().newChannel();
+      String queue = null;
+      try {
+        if (shared == null) {
+          queue = declare(session, channel);
+        } else {
+          String name = standIn == 0 ? shared : shared + ":" + standIn;
+          topology.declareShared(channel, name);
+          queue = name;
+        }
+        return consumeAndBind(new ConsumerChannel(this, session, channel, queue));
+      } catch (IOException | RuntimeException failure) {
+        channel.abort();
+        if (shared == null
+            || queue != null
+            || standIn == STAND_INS
+            || BrokerErrors.code(failure) != AMQP.NOT_FOUND) {
+          throw failure;
+        }
+        log.warn(
+            "bus {} uses a stand-in queue for {}: {}",
+            context.id(),
+            this,
+            BrokerErrors.text(failure));
+      }
+    }
+  }
+
+  /**
+   * In this order, a last replica that unbinds as it leaves either sees this one or comes first.
+   */
+  private ConsumerChannel consumeAndBind(ConsumerChannel channel) throws IOException {
+    if (!isBackedUp()) {
+      channel.consume(channel.tuner.prefetch());
+    }
+    for (Binding binding : bindings()) {
+      channel.getChannel().queueBind(channel.queue, binding.exchange, binding.key);
+    }
+    return channel;
+  }
+
+  /** Tells the auditor what to keep in place. Call it after {@link #bindings} has changed. */
+  final void publishDeclared() {
+    String shared = sharedQueue();
+    declared =
+        current == null || cancelled
+            ? null
+            : new Declared(current.queue, bindings(), current.queue.equals(shared) ? null : shared);
+  }
+
+  /** Leaves a stand-in queue for the real one, whose node is back, and empties the stand-in. */
+  final void moveHome() throws IOException {
+    ConsumerChannel old = current;
+    if (old == null || cancelled || old.queue.equals(sharedQueue())) {
       return;
     }
-    Channel channel = session.consumer().newChannel();
-    try {
-      channel.basicQos(prefetch());
-      var opened = new Tap(session, channel, declare(session, channel));
-      if (!isBackedUp()) {
-        opened.consume();
-      }
-      tap = opened;
-      channel.addShutdownListener(
-          cause -> {
-            if (!cause.isHardError() && !cause.isInitiatedByApplication()) {
-              opened.ended(BrokerErrors.text(cause));
-            }
-          });
-    } catch (IOException | RuntimeException failure) {
-      channel.abort();
-      throw failure;
+    ConsumerChannel home = attach(old.session);
+    adopt(home);
+    if (!home.queue.equals(old.queue)) {
+      log.info("bus {} has moved {} back from its stand-in queue", context.id(), this);
+      unbind(old);
     }
-    opened();
+    closeWhenEmpty(old);
+  }
+
+  private void closeWhenEmpty(ConsumerChannel old) {
+    AMQP.Queue.DeclareOk state = old.state();
+    if (state != null && state.getMessageCount() > 0 && !cancelled) {
+      supervisor.later(DRAIN_POLL, () -> closeWhenEmpty(old));
+    } else {
+      old.cancel();
+      old.closeWhenSettled();
+    }
+  }
+
+  /** Stops the broker from putting more in the queue. */
+  final void unbind() {
+    declared = null;
+    if (current != null) {
+      unbind(current);
+    }
+  }
+
+  private void unbind(ConsumerChannel from) {
+    for (Binding binding : bindings()) {
+      from.onBroker((channel, queue) -> channel.queueUnbind(queue, binding.exchange, binding.key));
+    }
+  }
+
+  /** Called on the connection's thread when the broker has ended a channel or its consumer. */
+  final void ended(ConsumerChannel channel, boolean queueMayBeGone, String cause) {
+    interrupted(channel, queueMayBeGone);
+    supervisor.later(
+        Duration.ZERO,
+        () -> {
+          if (channel.equals(current) && !cancelled) {
+            log.warn("bus {} lost {}, and will restore it: {}", context.id(), this, cause);
+            retire();
+            supervisor.restoreLater(this, channel.session, 0);
+          }
+        });
+  }
+
+  /** Called each second. */
+  final void tick() {
+    if (current != null && !current.acks.isEmpty()) {
+      current.tuner.review(true);
+    }
   }
 
   /** Starts to consume if {@link #isBackedUp} put that off. */
   final void resume() {
-    Tap current = tap;
-    if (current != null && current.tag == null && !cancelled && !isBackedUp()) {
-      onBroker((channel, queue) -> current.consume());
+    ConsumerChannel channel = current;
+    if (channel != null && !channel.isConsuming() && !cancelled && !isBackedUp()) {
+      channel.onBroker((unused, queue) -> channel.consume(channel.tuner.prefetch()));
     }
   }
 
   /** Stops the deliveries for good. Those under way can still be acknowledged. */
   final void cancel() {
     cancelled = true;
-    Tap current = tap;
-    String tag = current == null ? null : current.tag;
-    if (current != null && tag != null) {
-      current.tag = null;
-      onBroker((channel, queue) -> channel.basicCancel(tag));
+    declared = null;
+    if (current != null) {
+      current.cancel();
     }
+  }
+
+  /** Cancels, and gives the broker back what has not started, once the rest is done. */
+  final void handBack() {
+    cancel();
+    if (current != null) {
+      current.acks.leaveWaiting();
+    }
+    retire();
   }
 
   void close() {
     cancel();
-    retireTap();
+    retire();
   }
 
   /** Returns how many messages are about to arrive, unless the receiver has work in hand anyway. */
   final long backlog() {
-    Tap current = tap;
-    if (current == null || current.tag == null || !current.acks.isEmpty()) {
+    if (current == null || !current.isConsuming() || !current.acks.isEmpty()) {
       return 0;
     }
-    // The answer also comes behind any delivery that is on its way.
     AMQP.Queue.DeclareOk state = state();
     return state == null ? 0 : state.getMessageCount();
   }
 
   final AMQP.Queue.@Nullable DeclareOk state() {
-    var state = new AMQP.Queue.DeclareOk[1];
-    onBroker((channel, queue) -> state[0] = channel.queueDeclarePassive(queue));
-    return state[0];
+    return current == null ? null : current.state();
   }
 
   final @Nullable String queue() {
-    return tap == null ? null : tap.queue;
+    return current == null ? null : current.queue;
   }
 
-  /** Runs a step whose failure needs no handling, as the channel's own end will be handled. */
-  final void onBroker(Step step) {
-    Tap current = tap;
-    try {
-      if (current != null && current.getChannel().isOpen()) {
-        step.run(current.getChannel(), current.queue);
-      }
-    } catch (IOException | RuntimeException failure) {
-      log.debug("bus {}: {}: {}", context.id(), this, BrokerErrors.text(failure));
+  final void onBroker(ConsumerChannel.Step step) {
+    if (current != null) {
+      current.onBroker(step);
     }
   }
 
-  /** Closing the channel gives the broker back what was not acknowledged. */
-  private void retireTap() {
-    Tap old = tap;
-    tap = null;
+  private void retire() {
+    ConsumerChannel old = current;
+    current = null;
+    declared = null;
     if (old != null) {
-      old.acks.whenSettled(() -> supervisor.later(Duration.ZERO, old::closeChannel));
-    }
-  }
-
-  /** One channel's worth of the consumer. */
-  private final class Tap extends DefaultConsumer {
-    final Session session;
-    final String queue;
-    final Acknowledger acks;
-    @Nullable String tag;
-
-    Tap(Session session, Channel channel, String queue) {
-      super(channel);
-      this.session = session;
-      this.queue = queue;
-      this.acks = new Acknowledger(channel, prefetch(), supervisor);
-    }
-
-    void consume() throws IOException {
-      tag = getChannel().basicConsume(queue, this);
-    }
-
-    @Override
-    public void handleDelivery(
-        String consumerTag, Envelope envelope, BasicProperties properties, byte[] body) {
-      received(
-          new Arrival(
-              envelope.getRoutingKey(),
-              properties,
-              envelope.isRedeliver(),
-              FrameFilter.message(body, context.maxMessageSize()),
-              acks.open(envelope.getDeliveryTag())));
-    }
-
-    @Override
-    public void handleCancel(String consumerTag) {
-      ended("its queue was deleted");
-    }
-
-    void ended(String cause) {
-      supervisor.later(
-          Duration.ZERO,
-          () -> {
-            if (equals(tap) && !cancelled) {
-              log.warn(
-                  "bus {} lost {}, and will restore it: {}",
-                  context.id(),
-                  QueueConsumer.this,
-                  cause);
-              retireTap();
-              supervisor.restoreLater(QueueConsumer.this, session, 0);
-            }
-          });
-    }
-
-    void closeChannel() {
-      try {
-        getChannel().abort();
-      } catch (IOException closedAlready) {
-        log.trace("the channel was closed", closedAlready);
-      }
+      old.closeWhenSettled();
     }
   }
 }

@@ -5,6 +5,7 @@ import static java.util.stream.Collectors.groupingBy;
 import com.rabbitmq.client.AMQP.BasicProperties;
 import dev.caryatid.process.spi.Bus;
 import dev.caryatid.process.spi.BusContext;
+import dev.caryatid.process.spi.DeadLetterQueue;
 import dev.caryatid.process.spi.Envelope;
 import dev.caryatid.process.spi.Gathering;
 import dev.caryatid.process.spi.OutgoingRequest;
@@ -14,6 +15,7 @@ import dev.caryatid.process.spi.Sink;
 import java.time.Duration;
 import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.concurrent.atomic.AtomicLong;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -38,6 +40,8 @@ final class RabbitMqBus implements Bus, Reporter {
   private final Sender sender;
   private final Requester requester;
   private final GatherConsumer gathers;
+  private final TopologyAuditor auditor;
+  private final DeadLetters deadLetters;
 
   private RabbitMqBus(BusContext context, Settings settings) {
     this.context = context;
@@ -45,16 +49,18 @@ final class RabbitMqBus implements Bus, Reporter {
     topology = new Topology(settings);
     var connector = new Connector(context, settings, topology);
     supervisor = new ConnectionSupervisor(context.id(), connector, settings.connectTimeout());
-    sender = new Sender(context, settings, supervisor);
+    sender = new Sender(context, settings, topology, supervisor);
+    deadLetters = new DeadLetters(context, topology);
     requester = new Requester(context, topology, supervisor, sender);
     gathers = new GatherConsumer(context, topology, supervisor, sender);
+    auditor = new TopologyAuditor(context.id(), topology, supervisor, requester, deadLetters);
   }
 
   static RabbitMqBus open(BusContext context, Settings settings) throws InterruptedException {
     var bus = new RabbitMqBus(context, settings);
     bus.sender.start(bus.requester::returned);
     try {
-      bus.supervisor.start(bus.requester, bus.sender);
+      bus.supervisor.start(bus.requester, bus.sender, bus.auditor, bus.deadLetters);
     } catch (InterruptedException | RuntimeException failure) {
       bus.close();
       throw failure;
@@ -79,7 +85,8 @@ final class RabbitMqBus implements Bus, Reporter {
 
   @Override
   public Registration subscribe(Sink sink) {
-    return keep(new SubscriptionConsumer(context, settings, topology, supervisor, sink));
+    return keep(
+        new SubscriptionConsumer(context, settings, topology, supervisor, deadLetters, sink));
   }
 
   @Override
@@ -104,6 +111,11 @@ final class RabbitMqBus implements Bus, Reporter {
   }
 
   @Override
+  public Optional<DeadLetterQueue> deadLetters() {
+    return topology.durable ? Optional.of(deadLetters) : Optional.empty();
+  }
+
+  @Override
   public boolean carriesHeaders() {
     return true;
   }
@@ -115,7 +127,7 @@ final class RabbitMqBus implements Bus, Reporter {
 
   @Override
   public long backlog() {
-    var backlog = new AtomicLong(sender.backlog());
+    var backlog = new AtomicLong(sender.backlog() + deadLetters.backlog());
     if (backlog.get() == 0) {
       supervisor.withConsumers(
           consumers -> consumers.forEach(consumer -> backlog.addAndGet(consumer.backlog())));
@@ -140,6 +152,7 @@ final class RabbitMqBus implements Bus, Reporter {
     try {
       flush(LAST_FLUSH);
     } finally {
+      auditor.close();
       sender.close();
       supervisor.close();
     }
@@ -147,6 +160,9 @@ final class RabbitMqBus implements Bus, Reporter {
 
   @Override
   public Status status() {
-    return new Status(supervisor.isConnected(), 0, List.of());
+    return new Status(
+        supervisor.isWhole() && auditor.isSatisfied() && sender.works(),
+        supervisor.lost() + sender.lost(),
+        List.of());
   }
 }

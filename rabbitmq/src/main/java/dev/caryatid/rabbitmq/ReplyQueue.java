@@ -27,7 +27,7 @@ final class ReplyQueue {
   private final String exchange;
   private final Channel channel;
   private final Dialect dialect;
-  private Set<String> bound = new HashSet<>();
+  private volatile Set<String> bound = Set.of();
   private Width width = Width.TOPIC;
 
   ReplyQueue(Topology topology, Channel channel, Dialect dialect) throws IOException {
@@ -61,6 +61,15 @@ final class ReplyQueue {
       }
     }
     bound = wanted;
+  }
+
+  /**
+   * Binds again, in case somebody has deleted a binding. A stale one only brings spare responses.
+   */
+  void rebind(Channel other) throws IOException {
+    for (String pattern : bound) {
+      other.queueBind(name, exchange, dialect.responseTopic(pattern, "*"));
+    }
   }
 
   private String widen(String topic) {

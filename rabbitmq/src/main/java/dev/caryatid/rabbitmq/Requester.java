@@ -92,6 +92,14 @@ final class Requester implements ConnectionSupervisor.Part {
     replies = queue;
   }
 
+  /** Restores the bindings of the reply queue. */
+  void rebind(Channel channel) throws IOException {
+    ReplyQueue queue = replies;
+    if (queue != null) {
+      queue.rebind(channel);
+    }
+  }
+
   /** The answers to what was sent went to a queue that is gone. */
   @Override
   public void disconnected(Session session, String cause) {
@@ -128,25 +136,33 @@ final class Requester implements ConnectionSupervisor.Part {
     }
 
     @Override
-    public void send(Channel channel) throws IOException {
+    public @Nullable Publication prepare() throws IOException {
       String id = Dialect.idWord(request.id());
       sent.put(id, request);
       request.onEnd(() -> sent.remove(id));
       ReplyQueue queue = replies;
       if (queue == null) {
         failAsLost(request);
-        return;
+        return null;
       }
       queue.listenFor(request.topic());
       Dialect dialect = context.dialect();
       BasicProperties properties =
           AmqpProperties.request(dialect, request.copyId(), request.remainingNanos(), queue.name);
-      channel.basicPublish(
+      return new Publication(
           topology.exchange,
           dialect.requestTopic(request.topic(), id),
           true,
           AmqpHeaders.add(AmqpProperties.traced(properties, request.trace()), request.headers()),
           body);
+    }
+
+    @Override
+    public void refused(String cause) {
+      request.fail(
+          new BusException(
+              "bus %s could not send the request on %s, as %s"
+                  .formatted(context.id(), quote(request.topic()), cause)));
     }
   }
 }

@@ -2,76 +2,51 @@ package dev.caryatid.rabbitmq;
 
 import static dev.caryatid.rabbitmq.RabbitMqBus.log;
 
-import com.rabbitmq.client.AMQP;
-import com.rabbitmq.client.Channel;
 import com.rabbitmq.client.ReturnCallback;
-import com.rabbitmq.client.ShutdownSignalException;
 import dev.caryatid.process.spi.BusContext;
 import dev.caryatid.process.spi.Headers;
 import dev.caryatid.process.spi.Patience;
 import dev.caryatid.sdk.MessageFormatException;
 import dev.caryatid.sdk.OverloadedException;
 import java.io.IOException;
-import java.security.SecureRandom;
 import java.time.Duration;
-import java.util.ArrayDeque;
-import java.util.Deque;
-import java.util.List;
-import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.Objects;
 import java.util.concurrent.locks.LockSupport;
-import java.util.concurrent.locks.ReentrantLock;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The one thread that writes to the publishing connection. Modules only queue for it, so a broker
- * that has stopped reading holds them up in waits that can time out, be interrupted and be logged.
+ * The one thread that writes events, requests and answers to the publishing connection. Modules
+ * only queue for it, so a broker that has stopped reading holds them up in waits that can time out,
+ * be interrupted and be logged.
  */
 final class Sender implements ConnectionSupervisor.Part {
-  private static final int MAX_QUEUED = 65_536;
-  private static final Duration RETRY = Duration.ofMillis(250);
-
-  /** How soon an idle sender lets go of expired letters, and sees a wake-up that it missed. */
+  /** How soon an idle sender lets go of expired requests, and sees a wake-up that it missed. */
   private static final Duration LOOK_AGAIN = Duration.ofSeconds(1);
 
   /** Room in a message's header frame for its other properties, with the trace context. */
   private static final int OTHER_PROPERTIES_BYTES = 1536;
 
-  private static final Pattern TOO_LARGE = Pattern.compile("larger than .*max size (\\d{1,9})");
-
-  /** The channels in use: one with confirms for events, one without for letters. */
-  private record Channels(
-      Session session,
-      Channel events,
-      Channel letters,
-      ConfirmWindow.InFlight flight,
-      AtomicBoolean ended) {}
-
   final ConfirmWindow window;
 
   private final BusContext context;
-  private final String exchange;
   private final ConnectionSupervisor supervisor;
+  private final EventLane events;
+  private final RequestLane requests;
   private final Thread thread;
-  private final ReentrantLock channelsLock = new ReentrantLock();
-  private final ReentrantLock lettersLock = new ReentrantLock();
-  private final Deque<OutgoingMessage> letters = new ArrayDeque<>();
-  private final long publisher = new SecureRandom().nextLong();
-  private long letterBytes;
-  private volatile ReturnCallback onReturn = returned -> {};
-  private volatile @Nullable Channels channels;
+  private volatile @Nullable Session session;
   private volatile @Nullable String obstacle;
   private volatile int brokerLimit = Integer.MAX_VALUE;
   private volatile int frameMax;
   private volatile boolean writing;
   private volatile boolean closed;
 
-  Sender(BusContext context, Settings settings, ConnectionSupervisor supervisor) {
+  Sender(
+      BusContext context, Settings settings, Topology topology, ConnectionSupervisor supervisor) {
     this.context = context;
-    this.exchange = settings.exchange();
     this.supervisor = supervisor;
     this.window = new ConfirmWindow(context, settings.confirmWindow(), this::obstacle);
+    this.events = new EventLane(this, topology, supervisor, window);
+    this.requests = new RequestLane(this, topology, supervisor);
     this.thread =
         Thread.ofPlatform()
             .daemon()
@@ -81,8 +56,21 @@ final class Sender implements ConnectionSupervisor.Part {
 
   /** Starts the thread. {@code onReturn} hears of requests that no queue took. */
   void start(ReturnCallback onReturn) {
-    this.onReturn = onReturn;
+    requests.onReturn = onReturn;
     thread.start();
+  }
+
+  String busId() {
+    return context.id();
+  }
+
+  void wake() {
+    LockSupport.unpark(thread);
+  }
+
+  /** Remembers a limit of the broker's, so that later messages over it fail where they are sent. */
+  void learn(Refusal refusal) {
+    brokerLimit = Math.min(brokerLimit, refusal.sizeLimit());
   }
 
   /** Returns a message's bytes, unless the broker has shown that it would refuse them. */
@@ -109,10 +97,10 @@ final class Sender implements ConnectionSupervisor.Part {
 
   void publish(ConfirmWindow.Event event, Patience patience) {
     window.add(event, patience);
-    LockSupport.unpark(thread);
+    wake();
   }
 
-  /** Topology a request or a gather without blocking, or throws. */
+  /** Queues a request or a gather without blocking, or throws. */
   void postRequest(OutgoingMessage request) {
     if (!post(request)) {
       throw new OverloadedException(
@@ -120,64 +108,36 @@ final class Sender implements ConnectionSupervisor.Part {
     }
   }
 
-  /** Topology a letter without blocking, or returns false because too many are waiting. */
-  boolean post(OutgoingMessage letter) {
-    lettersLock.lock();
-    try {
-      dropExpired();
-      if (!letters.isEmpty()
-          && (letters.size() >= MAX_QUEUED
-              || letterBytes + letter.size() > ConfirmWindow.MAX_BYTES)) {
-        return false;
-      }
-      letters.add(letter);
-      letterBytes += letter.size();
-    } finally {
-      lettersLock.unlock();
-    }
-    LockSupport.unpark(thread);
-    return true;
-  }
-
-  /** Forgets the oldest letters if nobody waits for them, and returns whether any are left. */
-  private boolean dropExpired() {
-    lettersLock.lock();
-    try {
-      while (!letters.isEmpty() && letters.getFirst().isExpired()) {
-        nextMessage();
-      }
-      return !letters.isEmpty();
-    } finally {
-      lettersLock.unlock();
-    }
-  }
-
-  private @Nullable OutgoingMessage nextMessage() {
-    lettersLock.lock();
-    try {
-      OutgoingMessage letter = letters.poll();
-      letterBytes -= letter == null ? 0 : letter.size();
-      return letter;
-    } finally {
-      lettersLock.unlock();
-    }
+  /** Queues a request or an answer without blocking, or returns false because too many wait. */
+  boolean post(OutgoingMessage message) {
+    boolean queued = requests.post(message);
+    wake();
+    return queued;
   }
 
   /** Returns how much is yet to be written or confirmed. */
   long backlog() {
-    lettersLock.lock();
-    try {
-      return letters.stream().filter(letter -> !letter.isExpired()).count()
-          + (writing ? 1 : 0)
-          + window.size();
-    } finally {
-      lettersLock.unlock();
-    }
+    return requests.backlog() + (writing ? 1 : 0) + window.size();
+  }
+
+  /** Returns how many events, requests and answers have been given up. */
+  long lost() {
+    return window.lost() + requests.refused();
+  }
+
+  /**
+   * Returns false while the broker blocks publishers or refuses all events. Refused requests do not
+   * count: a process that is not ready gets none, and so would never find that they work again.
+   */
+  boolean works() {
+    return obstacle == null && events.fault == null;
   }
 
   String obstacle() {
     String known = obstacle;
-    return known != null ? known : "the broker is slow to confirm";
+    return known != null
+        ? known
+        : Objects.requireNonNullElse(events.fault, "the broker is slow to confirm");
   }
 
   private void run() {
@@ -187,51 +147,43 @@ final class Sender implements ConnectionSupervisor.Part {
         awaitWork();
       } catch (Throwable failure) {
         log.error("bus {} failed in sending: {}", context.id(), BrokerErrors.text(failure));
-        LockSupport.parkNanos(this, RETRY.toNanos());
+        LockSupport.parkNanos(this, PublishLane.RETRY.toNanos());
       }
     }
   }
 
   private void sendAll() {
-    Channels current = channels;
-    if (current != null) {
-      try {
-        writing = true;
-        while (sendNext(current)) {}
-        current.session.publisher().frames().flushBatch();
-      } catch (Throwable failure) {
-        ended(current, failure);
-      } finally {
-        writing = false;
+    Session current = session;
+    if (current == null) {
+      return;
+    }
+    try {
+      writing = true;
+      for (boolean more = true; more; ) {
+        more = requests.sendNext();
+        more |= events.sendNext();
       }
+      current.publisher().frames().flushBatch();
+    } catch (IOException | RuntimeException failure) {
+      supervisor.lose(current, failure);
+    } finally {
+      writing = false;
     }
   }
 
   private void awaitWork() {
     // A lock or a socket may have used up the permit of an unpark that came meanwhile.
-    if (channels == null || !(dropExpired() || window.hasUnsent())) {
+    if (session == null || !(requests.hasWork() || events.hasWork())) {
       LockSupport.parkNanos(this, LOOK_AGAIN.toNanos());
-      dropExpired();
+      requests.dropExpired();
     }
-  }
-
-  private boolean sendNext(Channels to) throws IOException {
-    OutgoingMessage letter = to.ended.get() ? null : nextMessage();
-    if (letter != null && !letter.isExpired()) {
-      letter.send(to.letters);
-    }
-    ConfirmWindow.Event event = window.nextFor(to.flight);
-    if (event != null) {
-      to.events.basicPublish(exchange, event.topic, event.nextProperties(publisher), event.body);
-    }
-    return letter != null || event != null;
   }
 
   @Override
-  public void connected(Session session) throws IOException {
-    frameMax = session.publisher().connection.getFrameMax();
-    session.publisher().frames().batchWritesOf(thread);
-    session
+  public void connected(Session connected) throws IOException {
+    connected.publisher().frames().batchWritesOf(thread);
+    frameMax = connected.publisher().connection.getFrameMax();
+    connected
         .publisher()
         .connection
         .addBlockedListener(
@@ -244,90 +196,24 @@ final class Sender implements ConnectionSupervisor.Part {
               log.info("bus {}: the broker has unblocked publishers", context.id());
             });
     obstacle = null;
-    openChannels(session);
-  }
-
-  private void openChannels(Session session) throws IOException {
-    BrokerConnection line = session.publisher();
-    var flight = new ConfirmWindow.InFlight();
-    var opened =
-        new Channels(session, line.newChannel(), line.newChannel(), flight, new AtomicBoolean());
-    opened.events.confirmSelect();
-    opened.events.addConfirmListener(
-        (number, andEarlier) -> window.confirmed(flight, number, andEarlier),
-        (number, andEarlier) -> retryLater(window.refused(flight, number, andEarlier)));
-    opened.letters.addReturnListener(onReturn);
-    channels = opened;
-    opened.events.addShutdownListener(cause -> ended(opened, cause));
-    opened.letters.addShutdownListener(cause -> ended(opened, cause));
-    LockSupport.unpark(thread);
-  }
-
-  private void retryLater(List<ConfirmWindow.Event> refused) {
-    supervisor.later(
-        RETRY,
-        () -> {
-          window.resend(refused);
-          LockSupport.unpark(thread);
-        });
-  }
-
-  /**
-   * Stops using the channels. After an error of one channel alone, the connection is still good.
-   */
-  private void ended(Channels ended, Throwable failure) {
-    channelsLock.lock();
-    try {
-      if (ended.ended.getAndSet(true)) {
-        return;
-      }
-      channels = null;
-      window.end(ended.flight);
-    } finally {
-      channelsLock.unlock();
-    }
-    ShutdownSignalException signal = BrokerErrors.cause(failure, ShutdownSignalException.class);
-    // The exchange is gone if it is not found, and every binding with it.
-    if (signal == null || signal.isHardError() || BrokerErrors.code(failure) == AMQP.NOT_FOUND) {
-      supervisor.lose(ended.session, failure);
-      return;
-    }
-    String cause = BrokerErrors.text(failure);
-    Matcher tooLarge = TOO_LARGE.matcher(cause);
-    if (tooLarge.find()) {
-      brokerLimit = Integer.parseInt(tooLarge.group(1));
-    } else if (!cause.equals(obstacle)) {
-      obstacle = cause;
-      log.warn("bus {} cannot publish, and will keep trying: {}", context.id(), cause);
-    }
-    supervisor.later(RETRY, () -> reopen(ended));
-  }
-
-  private void reopen(Channels ended) {
-    window.loseLargerThan(brokerLimit, "the broker's max_message_size is " + brokerLimit);
-    try {
-      ended.events.abort();
-      ended.letters.abort();
-      if (supervisor.isCurrent(ended.session)) {
-        openChannels(ended.session);
-      }
-    } catch (Throwable failure) {
-      supervisor.lose(ended.session, failure);
-    }
+    // An operator may have raised it.
+    brokerLimit = Integer.MAX_VALUE;
+    session = connected;
+    requests.open(connected);
+    events.open(connected);
   }
 
   @Override
-  public void disconnected(Session session, String cause) {
-    obstacle = "the connection to " + session.node() + " was lost (" + cause + ")";
-    Channels current = channels;
-    if (current != null) {
-      ended(current, new IOException(cause));
-    }
+  public void disconnected(Session lost, String cause) {
+    obstacle = "the connection to " + lost.node() + " was lost (" + cause + ")";
+    session = null;
+    requests.disconnected(cause);
+    events.disconnected(cause);
   }
 
   void close() {
     closed = true;
     window.close();
-    LockSupport.unpark(thread);
+    wake();
   }
 }

@@ -15,6 +15,7 @@ record Settings(
     @Setting(orElse = "30s", max = 86_400_000) Duration connectTimeout,
     @Setting(orElse = "10s", min = 1000, max = 3_600_000) Duration heartbeat,
     Optional<Path> caFile,
+    Optional<Path> credentialsFile,
     @Setting(orElse = "4096", min = 1, max = 1_000_000) int confirmWindow,
     @Setting(orElse = "false") boolean durable,
     @Setting(orElse = "3", min = 0, max = 100) int maxRetries,

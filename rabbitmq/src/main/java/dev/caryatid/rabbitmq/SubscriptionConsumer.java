@@ -14,6 +14,7 @@ import dev.caryatid.sdk.BusException;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.Collection;
+import java.util.List;
 import java.util.Objects;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
@@ -21,14 +22,16 @@ import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Feeds a subscription from its own queue or its group's. The prefetch is the sink's size, so the
- * sink is full only if something else feeds it too; messages then wait here, within the prefetch.
+ * Feeds a subscription from its own queue or its group's. The prefetch is within the sink's size,
+ * so the sink is full only if something else feeds it too, or it holds what was handed back;
+ * messages then wait here, within the prefetch.
  */
 final class SubscriptionConsumer extends QueueConsumer {
   private static final Duration MAX_RETRY_DELAY = Duration.ofSeconds(30);
 
   private final Settings settings;
   private final Sink sink;
+  private final DeadLetters deadLetters;
   private final String key;
   private final @Nullable TopicTrie<String> filter;
   private final Queue<Envelope> waiting = new ConcurrentLinkedQueue<>();
@@ -42,8 +45,10 @@ final class SubscriptionConsumer extends QueueConsumer {
       Settings settings,
       Topology topology,
       ConnectionSupervisor supervisor,
+      DeadLetters deadLetters,
       Sink sink) {
     super(context, topology, supervisor);
+    this.deadLetters = deadLetters;
     this.settings = settings;
     this.sink = sink;
     this.key = Topology.bindingKey(sink.pattern());
@@ -59,11 +64,14 @@ final class SubscriptionConsumer extends QueueConsumer {
   }
 
   @Override
+  @Nullable String sharedQueue() {
+    return topology.durable || sink.group() == null ? null : name;
+  }
+
+  @Override
   String declare(Session session, Channel channel) throws IOException {
     if (topology.durable) {
       topology.declareQuorum(channel, name, sink.group() == null);
-    } else if (sink.group() != null) {
-      topology.declareShared(channel, name);
     } else {
       // The broker may not know yet that the connection which owns the old name is dead.
       if (namedFor != null && !namedFor.equals(session)) {
@@ -72,35 +80,73 @@ final class SubscriptionConsumer extends QueueConsumer {
       namedFor = session;
       topology.declareExclusive(channel, name);
     }
-    channel.queueBind(name, topology.exchange, key);
     return name;
+  }
+
+  @Override
+  List<Binding> bindings() {
+    return List.of(new Binding(topology.exchange, key));
+  }
+
+  /** What the broker will deliver again must not also be started here. */
+  @Override
+  void interrupted(ConsumerChannel channel, boolean queueMayBeGone) {
+    if (topology.durable || (sink.group() == null && !queueMayBeGone)) {
+      channel.acks.leaveWaiting();
+    } else if (declared != null) {
+      // A group's queue stays if another member does, which cannot be known from here.
+      long waiting = lastDepth;
+      lastDepth = 0;
+      supervisor.countLost(sink.group() == null ? waiting : 0);
+      RabbitMqBus.log.warn(
+          "bus {}: {} loses what is published until it is restored, and the {} messages last seen in its queue{}",
+          context.id(),
+          this,
+          waiting,
+          sink.group() == null ? "" : ", unless another member keeps that queue");
+    }
   }
 
   /**
    * A sink that drops has to see more than it can hold, or the backlog would stay on the broker.
    */
   @Override
-  int prefetch() {
+  PrefetchTuner.Range prefetch() {
     if (!sink.drops()) {
-      return Math.min(sink.queueSize(), MAX_PREFETCH);
+      int most = Math.min(sink.queueSize(), MAX_PREFETCH);
+      return new PrefetchTuner.Range(Math.min(sink.concurrency(), most), most, true);
     }
     int beyond = 2 * sink.queueSize() + 64;
-    return beyond <= MAX_PREFETCH ? beyond : 0;
+    return PrefetchTuner.Range.fixed(beyond <= MAX_PREFETCH ? beyond : 0);
   }
 
   @Override
   void received(Arrival arrival) {
+    String topic =
+        arrival.exchange().isEmpty()
+            ? DeadLetterHeaders.topicOf(arrival.properties(), topology.exchange)
+            : arrival.key();
+    if (topic == null) {
+      RabbitMqBus.log.error(
+          "bus {}: a message was put straight into the queue of {}, and names no topic; it is {}",
+          context.id(),
+          this,
+          topology.durable ? "a dead letter" : "lost");
+      supervisor.countLost(topology.durable ? 0 : 1);
+      arrival.ticket().reject(false);
+      return;
+    }
     if (resends.isSpare(arrival.properties(), arrival.redelivered())
-        || (filter != null && filter.match(arrival.key()).isEmpty())) {
+        || (filter != null && filter.match(topic).isEmpty())) {
       arrival.ticket().acknowledge();
       return;
     }
     Envelope envelope =
-        new Envelope(arrival.key(), arrival.body())
-            .withReceipt(new Delivery(arrival.ticket()))
+        new Envelope(topic, arrival.body())
+            .withReceipt(new Delivery(arrival, topic))
             .withTrace(AmqpProperties.trace(arrival.properties()))
             .withHeaders(AmqpHeaders.read(arrival.properties()));
-    AmqpProperties.Suffixed suffixed = AmqpProperties.parse(arrival.key(), arrival.properties());
+    AmqpProperties.Suffixed suffixed = AmqpProperties.parse(topic, arrival.properties());
     String copyId = AmqpProperties.copyId(arrival.properties());
     envelope = suffixed == null ? envelope : envelope.withSubject(suffixed.topic());
     envelope = copyId == null ? envelope : envelope.withCopyId(copyId);
@@ -134,10 +180,14 @@ final class SubscriptionConsumer extends QueueConsumer {
     return waitingCount.get() > 0;
   }
 
+  private boolean handsBackAtStop() {
+    return topology.durable && sink.group() != null && context.isStopping();
+  }
+
   @Override
   void stopReceiving(Collection<QueueConsumer> sharing) {
     if (sink.group() == null) {
-      onBroker((channel, queue) -> channel.queueUnbind(queue, topology.exchange, key));
+      unbind();
       return;
     }
     // The last members of a queue that will vanish with them stay to empty it.
@@ -163,9 +213,26 @@ final class SubscriptionConsumer extends QueueConsumer {
 
   private final class Delivery implements Receipt {
     private final Acknowledger.Ticket ticket;
+    private final Arrival arrival;
+    private final String topic;
+    private int attempts;
 
-    Delivery(Acknowledger.Ticket ticket) {
-      this.ticket = ticket;
+    Delivery(Arrival arrival, String topic) {
+      this.ticket = arrival.ticket();
+      this.arrival = arrival;
+      this.topic = topic;
+    }
+
+    /** A durable group's backlog is safe on the broker, so a stop starts no more of it. */
+    @Override
+    public boolean claim() {
+      if (handsBackAtStop()) {
+        ticket.leave();
+        supervisor.later(Duration.ZERO, SubscriptionConsumer.this::handBack);
+        return false;
+      }
+      attempts++;
+      return ticket.start();
     }
 
     @Override
@@ -181,7 +248,8 @@ final class SubscriptionConsumer extends QueueConsumer {
     @Override
     public void failed(String error) {
       if (topology.durable) {
-        ticket.reject(false);
+        deadLetters.add(
+            arrival, new DeadLetterHeaders.Failure(name, topic, sink.group(), error, attempts));
       } else {
         ticket.acknowledge();
       }

@@ -2,6 +2,7 @@ package dev.caryatid.rabbitmq;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import com.rabbitmq.client.BuiltinExchangeType;
 import com.rabbitmq.client.Channel;
 import dev.caryatid.process.topic.Topics;
 import java.io.IOException;
@@ -25,7 +26,7 @@ final class Topology {
   private static final int OWN_EXPIRY_MILLIS = 10 * 60_000;
 
   /** A message that kills every process that takes it becomes a dead letter in the end. */
-  private static final int DELIVERY_LIMIT = 20;
+  static final int DELIVERY_LIMIT = 20;
 
   final String exchange;
 
@@ -68,6 +69,14 @@ final class Topology {
     return prefix + kind + ":" + plain.substring(0, Math.min(plain.length(), MAX_LABEL)) + ":" + id;
   }
 
+  boolean owns(String queue) {
+    return queue.startsWith(prefix);
+  }
+
+  String withoutPrefix(String queue) {
+    return queue.substring(prefix.length());
+  }
+
   boolean isReplyQueue(String name) {
     return name.startsWith(prefix + "replies:");
   }
@@ -102,13 +111,18 @@ final class Topology {
     channel.queueDeclare(name, true, false, false, arguments);
   }
 
-  void declareDeadLetters(Channel channel) throws IOException {
-    if (durable) {
-      channel.queueDeclare(deadLetters(), true, false, false, Map.of("x-queue-type", "quorum"));
-    }
+  /** Declares what all processes on the exchange share, and returns the number of dead letters. */
+  long declareCommon(Channel channel) throws IOException {
+    channel.exchangeDeclare(exchange, BuiltinExchangeType.TOPIC, durable);
+    channel.exchangeDeclare(gatherExchange, BuiltinExchangeType.TOPIC);
+    return durable
+        ? channel
+            .queueDeclare(deadLetters(), true, false, false, Map.of("x-queue-type", "quorum"))
+            .getMessageCount()
+        : 0;
   }
 
-  private String deadLetters() {
+  String deadLetters() {
     return prefix + "dead-letters";
   }
 

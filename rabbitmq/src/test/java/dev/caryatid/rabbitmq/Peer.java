@@ -29,7 +29,9 @@ final class Peer {
     /**
      * Answers {@code ask} at once, and computes on every carrier for 10 s after {@code compute}.
      */
-    COMPUTE
+    COMPUTE,
+    /** Prints each number on {@code work}, as a group member, and dies of a negative one. */
+    CRASH
   }
 
   static final BusOptions GROUP = BusOptions.defaults().group("workers");
@@ -37,6 +39,10 @@ final class Peer {
   private Peer() {}
 
   static Program start(Programs programs, Role role, String config, Object... file) {
+    return launch(programs, role, config, file).awaitReady();
+  }
+
+  static Program launch(Programs programs, Role role, String config, Object... file) {
     return programs
         .command(
             Path.of(System.getProperty("java.home"), "bin", "java"),
@@ -51,8 +57,7 @@ final class Peer {
             config,
             file.length == 0 ? "" : file[0])
         .env("CLASSPATH", System.getProperty("java.class.path"))
-        .start()
-        .awaitReady();
+        .start();
   }
 
   public static void main(String[] arguments) {
@@ -61,6 +66,7 @@ final class Peer {
           switch (Role.valueOf(arguments[0])) {
             case STALL -> stall(context.bus());
             case COMPUTE -> compute(context.bus());
+            case CRASH -> crash(context.bus());
             case PRINT -> print(context.bus());
             case RECORD -> record(context, Path.of(arguments[2]));
           }
@@ -99,6 +105,21 @@ final class Peer {
                   System.out.println("computed");
                 });
           }
+        });
+  }
+
+  private static void crash(MessageBus bus) {
+    bus.subscribe(
+        "work",
+        Integer.class,
+        GROUP.concurrency(4),
+        (topic, number) -> {
+          // The others of its prefetch are in hand when it strikes.
+          Thread.sleep(number < 0 ? 50 : 150);
+          if (number < 0) {
+            Runtime.getRuntime().halt(137);
+          }
+          System.out.println("did " + number);
         });
   }
 

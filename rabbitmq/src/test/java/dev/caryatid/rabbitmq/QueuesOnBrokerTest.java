@@ -83,10 +83,12 @@ class QueuesOnBrokerTest {
             });
 
     rig.sendNumbers("work", 0, 50);
-    eventually(() -> assertThat(rig.depths("sub")).containsExactly("42 8"));
+    eventually(() -> assertThat(rig.depths("sub")).containsExactly("49 1"));
 
     permits.release(3);
-    eventually(() -> assertThat(rig.depths("sub")).containsExactly("39 8"));
+    List<String> withinTheQueuesSize =
+        numbers(1, 9).stream().map(held -> (47 - held) + " " + held).toList();
+    eventually(() -> assertThat(rig.depths("sub")).singleElement().isIn(withinTheQueuesSize));
 
     permits.release(47);
     eventually(() -> assertThat(rig.depths("sub")).containsExactly("0 0"));

@@ -14,6 +14,7 @@ import dev.caryatid.fixtures.RabbitNode;
 import dev.caryatid.fixtures.Relay;
 import dev.caryatid.process.Caryatid;
 import dev.caryatid.process.ProcessException;
+import dev.caryatid.process.watch.Watch;
 import dev.caryatid.sdk.BusOptions;
 import dev.caryatid.sdk.MessageBus;
 import java.io.IOException;
@@ -26,6 +27,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import java.util.UUID;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.CountDownLatch;
 import java.util.function.Supplier;
@@ -115,6 +117,24 @@ final class Rig implements BeforeEachCallback, AfterEachCallback {
 
   Caryatid process(String... keys) {
     return build(config(url(), keys)).start();
+  }
+
+  /** Starts a process, and returns what its readiness and counts are read from. */
+  Watched watched(Object url, String... keys) {
+    var watch = new CompletableFuture<Watch>();
+    Caryatid process =
+        Caryatid.builder()
+            .environment(Map.of())
+            .configText(config(url, keys))
+            .main((context, config) -> watch.complete(context.service(Watch.class)))
+            .build();
+    return new Watched(closeLater(process).start().bus(), watch.join());
+  }
+
+  record Watched(MessageBus bus, Watch watch) {
+    boolean isReady() {
+      return watch.obstacles().isEmpty();
+    }
   }
 
   MessageBus bus(String... keys) {

@@ -17,9 +17,11 @@ import dev.caryatid.sdk.BusOptions;
 import dev.caryatid.sdk.Inbox;
 import dev.caryatid.sdk.MessageBus;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Tag;
@@ -28,6 +30,7 @@ import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Alarms, limits and restarts, which need a node that no other test is using. */
 @Timeout(180)
@@ -134,6 +137,69 @@ class TroubledBrokerTest {
         .isInstanceOf(BusException.class);
 
     assertThat(bus.request("ask", "four", Integer.class, PATIENT)).isEqualTo(4);
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"large request", "large reply", "forbidden request", "forbidden reply"})
+  void aRefusedRequestOrReplyFailsAloneAndItsNeighboursRunOnce(String fault) {
+    MessageBus bus = rig.bus();
+    var calls = new AtomicInteger();
+    bus.handle("small", Integer.class, (topic, number) -> calls.incrementAndGet());
+    bus.handle(
+        "bad",
+        String.class,
+        (topic, text) -> fault.equals("large reply") ? "x".repeat(2 * BROKER_LIMIT) : "");
+    forbid(
+        switch (fault) {
+          case "forbidden request" -> "bad";
+          case "forbidden reply" -> "bad.*response";
+          default -> "nothing";
+        });
+
+    List<CompletableFuture<Integer>> small = new ArrayList<>();
+    CompletableFuture<String> bad = null;
+    for (int n = 0; n < 400; n++) {
+      small.add(bus.requestAsync("small", n, Integer.class, PATIENT));
+      if (n == 100) {
+        bad =
+            bus.requestAsync(
+                "bad",
+                fault.equals("large request") ? "x".repeat(2 * BROKER_LIMIT) : "",
+                String.class,
+                PATIENT);
+      }
+    }
+
+    assertThatThrownBy(bad::join)
+        .hasMessageContaining(fault.startsWith("large") ? "max_message_size" : "access to topic");
+    assertThat(small)
+        .map(CompletableFuture::join)
+        .containsExactlyInAnyOrderElementsOf(numbers(1, 401));
+    rig.log.awaitLine("WARN", "could not send 1");
+  }
+
+  /** The broker cuts its text short for a long topic, so that one has to be found by trial. */
+  @ParameterizedTest
+  @ValueSource(ints = {1, 240})
+  void anEventOnAForbiddenTopicIsGivenUpAlone(int length) {
+    Rig.Watched process = rig.watched(rig.url());
+    MessageBus bus = process.bus();
+    List<Integer> heard = collect(rig.bus(), "work", PATIENT);
+    forbid("bad");
+
+    publishNumbers(bus, "work", 0, 50);
+    bus.publish("bad." + "x".repeat(length), 0);
+    publishNumbers(bus, "work", 50, 100);
+
+    assertThatThrownBy(() -> bus.flush(PATIENT))
+        .hasMessageContainingAll("gave up 1 ", "access to topic");
+    eventually(() -> assertThat(heard).isEqualTo(numbers(0, 100)));
+    assertThat(process.watch().snapshot("").links().getFirst().lost()).isEqualTo(1);
+    assertThat(process.isReady()).isTrue();
+  }
+
+  private void forbid(String start) {
+    node.ctl("set_topic_permissions", "app", rig.exchange, "^(?!" + start + ")", ".*");
   }
 
   @Test

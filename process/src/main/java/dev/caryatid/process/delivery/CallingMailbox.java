@@ -95,7 +95,7 @@ abstract sealed class CallingMailbox<T> extends Mailbox
     }
     reportRetry(envelope.topic(), failure, attempts, pause);
     if (Backoff.pause(pause, this::isClosed)) {
-      return true;
+      return claim(envelope);
     }
     // With nobody to take it back, giving it back would lose it and its failure without a word.
     if (envelope.receipt() == null || (backoff != null && group() == null)) {

@@ -137,6 +137,9 @@ public abstract sealed class Mailbox extends Receiver implements Sink
   /** Returns the message as the receiver's type, or null once it has been skipped or has failed. */
   @SuppressWarnings("TypeParameterUnusedInFormals")
   final <T> @Nullable T readOrSettle(Envelope envelope, Type type) {
+    if (!claim(envelope)) {
+      return null;
+    }
     T message;
     try {
       message = deliveries.read(envelope.body(), type);
@@ -180,6 +183,11 @@ public abstract sealed class Mailbox extends Receiver implements Sink
       deliveries.activities().add(sweep);
       sweep.thread.start();
     }
+  }
+
+  static boolean claim(Envelope envelope) {
+    Receipt receipt = envelope.receipt();
+    return receipt == null || receipt.claim();
   }
 
   static void giveBack(Envelope envelope) {

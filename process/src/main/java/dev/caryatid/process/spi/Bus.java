@@ -2,6 +2,7 @@ package dev.caryatid.process.spi;
 
 import dev.caryatid.sdk.BusException;
 import java.time.Duration;
+import java.util.Optional;
 
 /**
  * Carries messages and requests. The process does the rest: it validates and routes topics, owns
@@ -52,6 +53,11 @@ public interface Bus extends AutoCloseable {
    */
   default boolean carriesHeaders() {
     return false;
+  }
+
+  /** Returns where it keeps the messages that it has given up on, if it does. */
+  default Optional<DeadLetterQueue> deadLetters() {
+    return Optional.empty();
   }
 
   /** Waits until the bus has taken charge of everything published so far. */

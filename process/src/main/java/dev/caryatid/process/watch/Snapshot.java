@@ -16,7 +16,7 @@ public record Snapshot(
     int omitted,
     List<Flow> flows,
     List<Wait> waits) {
-  /** A bus, or with {@code isBus} false a service. */
+  /** A bus, or with {@code isBus} false a service. Only a durable bus counts dead letters. */
   public record Link(
       String id,
       String kind,
@@ -24,7 +24,8 @@ public record Snapshot(
       boolean isRemote,
       boolean up,
       long lost,
-      List<String> peers) {}
+      List<String> peers,
+      @Nullable Long deadLetters) {}
 
   /**
    * A subscriber, inbox or handler.

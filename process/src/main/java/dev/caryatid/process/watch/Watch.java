@@ -1,5 +1,6 @@
 package dev.caryatid.process.watch;
 
+import dev.caryatid.process.spi.DeadLetterQueue;
 import java.util.List;
 
 /** A service that every process has. Until it is asked to, a process counts and traces nothing. */
@@ -12,6 +13,9 @@ public interface Watch {
 
   /** Returns the state now, leaving out the receivers of one module, if that is not empty. */
   Snapshot snapshot(String hiddenModule);
+
+  /** Returns the dead-letter queues of the buses that have one. */
+  List<DeadLetterQueue> deadLetterQueues();
 
   /** Returns the carriers that are running something at this moment. */
   List<Carrier> carriers();
