@@ -9,6 +9,7 @@ import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.charset.CharacterCodingException;
 import java.util.Objects;
+import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
 
 /** Reads messages from arguments and standard input, and prints them, as JSON. */
@@ -30,6 +31,11 @@ final class JsonLines {
     } catch (MessageFormatException e) {
       throw new UsageException(String.valueOf(e.getMessage()));
     }
+  }
+
+  /** Returns a message that is in its wire form. */
+  static @Nullable JsonNode decode(byte[] cbor) {
+    return CODEC.decode(cbor, JsonNode.class);
   }
 
   /** Prints and flushes one line. Returns false if standard output no longer takes it. */

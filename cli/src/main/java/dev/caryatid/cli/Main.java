@@ -17,6 +17,7 @@ import picocli.CommandLine.ScopeType;
       PubCommand.class,
       SubCommand.class,
       RequestCommand.class,
+      DeadLettersCommand.class,
       NodeCommand.class,
       DhtCommand.class,
       PeerCommand.class,

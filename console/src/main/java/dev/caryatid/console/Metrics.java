@@ -76,6 +76,11 @@ final class Metrics {
         Tags tags = Tags.of("bus", link.id());
         add(new Series("bus.up", "Whether the bus works", false, tags), link.up() ? 1 : 0);
         add(new Series("bus.lost", "Messages that the bus gave up on", true, tags), link.lost());
+        if (link.deadLetters() != null) {
+          add(
+              new Series("bus.dead.letters", "Dead letters that the broker keeps", false, tags),
+              link.deadLetters());
+        }
         add(
             new Series("bus.members", "Other members of a mesh bus", false, tags),
             link.peers().size());

@@ -7,6 +7,7 @@ export interface Link {
   up: boolean;
   lost: number;
   peers: string[];
+  dead_letters: number | null;
 }
 export interface Receiver {
   module: string;

@@ -121,6 +121,7 @@ export function showTables({ process, latencies, cpu }, filter) {
       Kind: (link) => link.kind,
       State: (link) => (link.up ? "up" : "down"),
       Lost: (link) => link.lost,
+      "Dead letters": (link) => link.dead_letters ?? 0,
       Peers: (link) => link.peers.join(" "),
     },
     (link) => !link.up,
