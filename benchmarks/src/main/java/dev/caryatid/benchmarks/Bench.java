@@ -5,6 +5,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.Callable;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -32,6 +33,12 @@ public final class Bench implements Callable<Integer> {
       description = "Runs the soak instead.")
   int soakMinutes;
 
+  @Option(
+      names = "--faults",
+      paramLabel = "SEED",
+      description = "Runs the fault run on three RabbitMQ nodes instead.")
+  @Nullable Long faultSeed;
+
   @Option(names = "--help", usageHelp = true, description = "Prints this.")
   boolean help;
 
@@ -44,6 +51,9 @@ public final class Bench implements Callable<Integer> {
 
   @Override
   public Integer call() throws Exception {
+    if (faultSeed != null) {
+      return FaultRun.run(faultSeed);
+    }
     if (soakMinutes > 0) {
       // The heap is resident from the start, so that whatever more becomes resident is native.
       return Jvm.run(
