@@ -1,6 +1,7 @@
 package dev.caryatid.process.delivery;
 
 import dev.caryatid.process.spi.Envelope;
+import dev.caryatid.process.spi.Headers;
 import dev.caryatid.process.spi.Receipt;
 import dev.caryatid.process.supervision.Failures;
 import dev.caryatid.process.supervision.Supervisor;
@@ -41,7 +42,11 @@ abstract sealed class CallingMailbox<T> extends Mailbox
   }
 
   final void deliver(Envelope envelope) {
-    HeaderScope.Frame outer = deliveries.headers.enter(envelope.headers().user());
+    Headers headers = envelope.headers();
+    HeaderScope.Frame outer =
+        headers.isEmpty() && !deliveries.headers.isInUse()
+            ? null
+            : deliveries.headers.enter(headers.user());
     try {
       T message = readOrSettle(envelope, type);
       if (message != null) {

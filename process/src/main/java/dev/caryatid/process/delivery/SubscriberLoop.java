@@ -63,7 +63,13 @@ public final class SubscriberLoop<T> extends CallingMailbox<T> {
       Thread.yield();
       return true;
     }
-    if ((drained > 1 && isMoreComing()) || !queue.fallAsleep()) {
+    if (drained > 1 && isMoreComing()) {
+      return true;
+    }
+    // Before the queue sleeps, as from then on the field is the next thread's.
+    thread = null;
+    if (!queue.fallAsleep()) {
+      thread = Thread.currentThread();
       return true;
     }
     // A close that came meanwhile found this thread awake, and left the retiring to it.

@@ -26,7 +26,7 @@ public final class RestRequest {
   private final Target target;
   private final Headers headerList;
   private final Body content;
-  private final Map<String, String> bound;
+  private final transient Map<String, String> bound;
 
   private RestRequest(
       String method, Target target, Headers headerList, Body content, Map<String, String> bound) {
