@@ -9,10 +9,12 @@ import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Queue;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.ScheduledThreadPoolExecutor;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.ThreadPoolExecutor;
@@ -49,6 +51,7 @@ final class ConnectionSupervisor {
   private final ScheduledThreadPoolExecutor thread;
   private final Set<QueueConsumer> consumers = ConcurrentHashMap.newKeySet();
   private final Set<QueueConsumer> broken = ConcurrentHashMap.newKeySet();
+  private final Queue<String> abandoned = new ConcurrentLinkedQueue<>();
   private final AtomicLong lostMessages = new AtomicLong();
   private final List<Part> parts = new ArrayList<>();
   private volatile CompletableFuture<?> overdue = CompletableFuture.completedFuture(true);
@@ -263,6 +266,15 @@ final class ConnectionSupervisor {
   /** Counts messages that went with their queue. */
   void countLost(long messages) {
     lostMessages.addAndGet(messages);
+  }
+
+  /** Notes what a stop leaves behind, for the bus to report as it closes. */
+  void abandoned(String what) {
+    abandoned.add(what);
+  }
+
+  List<String> abandoned() {
+    return List.copyOf(abandoned);
   }
 
   long lost() {

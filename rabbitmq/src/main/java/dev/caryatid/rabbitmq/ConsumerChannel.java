@@ -9,6 +9,7 @@ import com.rabbitmq.client.DefaultConsumer;
 import com.rabbitmq.client.Envelope;
 import java.io.IOException;
 import java.time.Duration;
+import java.util.HexFormat;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -28,6 +29,7 @@ final class ConsumerChannel extends DefaultConsumer {
 
   private final QueueConsumer owner;
   private @Nullable String tag;
+  private long consumers;
 
   ConsumerChannel(QueueConsumer owner, Session session, Channel channel, String queue) {
     super(channel);
@@ -49,7 +51,12 @@ final class ConsumerChannel extends DefaultConsumer {
   void consume(int prefetch) throws IOException {
     String old = tag;
     getChannel().basicQos(prefetch);
-    tag = getChannel().basicConsume(queue, this);
+    // A quorum queue takes back a closed channel's deliveries consumer by consumer, in the order of
+    // their tags. Rising tags keep the messages' order.
+    tag =
+        getChannel()
+            .basicConsume(
+                queue, false, "caryatid-" + HexFormat.of().toHexDigits(++consumers), this);
     if (old != null) {
       getChannel().basicCancel(old);
     }

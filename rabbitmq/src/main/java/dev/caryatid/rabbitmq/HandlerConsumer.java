@@ -27,6 +27,7 @@ import org.jspecify.annotations.Nullable;
 final class HandlerConsumer extends QueueConsumer {
   final String pattern;
 
+  private final int prefetch;
   private final Sender sender;
   private final GatherConsumer gathers;
   private volatile boolean leaving;
@@ -40,8 +41,10 @@ final class HandlerConsumer extends QueueConsumer {
       ConnectionSupervisor supervisor,
       Sender sender,
       GatherConsumer gathers,
-      String pattern) {
+      String pattern,
+      int concurrency) {
     super(context, topology, supervisor);
+    this.prefetch = Math.min(Math.min(concurrency, context.maxInFlight()), MAX_PREFETCH);
     this.sender = sender;
     this.gathers = gathers;
     this.pattern = pattern;
@@ -76,7 +79,7 @@ final class HandlerConsumer extends QueueConsumer {
 
   @Override
   PrefetchTuner.Range prefetch() {
-    return PrefetchTuner.Range.fixed(Math.min(context.maxInFlight(), MAX_PREFETCH));
+    return PrefetchTuner.Range.fixed(prefetch);
   }
 
   @Override

@@ -10,7 +10,7 @@ import java.util.concurrent.atomic.AtomicBoolean;
 
 /**
  * Keeps one channel's prefetch to what its receiver will soon get to, and hands back what it will
- * not. It starts at the least, and follows the measured pace.
+ * not. It starts small, and follows the measured pace.
  *
  * <p>A change replaces the channel's consumer. Two consumers of a quorum queue can be sent messages
  * out of order, so acknowledgements are first withheld until the old one has used up its prefetch
@@ -25,13 +25,14 @@ final class PrefetchTuner {
   /**
    * The bounds of a prefetch.
    *
+   * @param first what it starts with: one, if the first message may be one that killed the process
    * @param least the calls that the receiver makes at once
    * @param most zero for no limit; if it equals {@code least}, the prefetch is fixed
    * @param tuned whether the receiver says when it starts a message, so that it can be handed back
    */
-  record Range(int least, int most, boolean tuned) {
+  record Range(int first, int least, int most, boolean tuned) {
     static Range fixed(int prefetch) {
-      return new Range(prefetch, prefetch, false);
+      return new Range(prefetch, prefetch, prefetch, false);
     }
   }
 
@@ -71,7 +72,7 @@ final class PrefetchTuner {
     this.range = range;
     this.supervisor = supervisor;
     this.name = name;
-    this.prefetch = range.least;
+    this.prefetch = range.first;
     this.shared = prefetch > 1;
   }
 
@@ -90,6 +91,9 @@ final class PrefetchTuner {
           name,
           returns,
           Topology.DELIVERY_LIMIT + 1);
+    }
+    if (!lastWasSuspect && prefetch < range.least) {
+      reviewSoon();
     }
     return !isolating.get();
   }
@@ -157,7 +161,7 @@ final class PrefetchTuner {
   }
 
   private void awaitSaturation(int wanted, long deadline) {
-    if (!channel.isConsuming() || isolating.get()) {
+    if (!channel.isConsuming() || isolating.get() || (lastWasSuspect && wanted > prefetch)) {
       finish();
     } else if (channel.isSaturated(prefetch)) {
       change(wanted, false);

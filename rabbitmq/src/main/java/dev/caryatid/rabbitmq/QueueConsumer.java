@@ -43,6 +43,9 @@ abstract class QueueConsumer {
   /** Each node that is down makes one name useless, so this outlasts three at once. */
   private static final int STAND_INS = 3;
 
+  /** A delivery that has not started by then is in an inbox whose reader has ended. */
+  private static final Duration UNREAD_AFTER = Duration.ofMillis(500);
+
   private static final Duration DRAIN_POLL = Duration.ofMillis(500);
 
   final BusContext context;
@@ -54,6 +57,9 @@ abstract class QueueConsumer {
 
   /** How many messages were in its queue when the {@link TopologyAuditor} last looked. */
   volatile long lastDepth;
+
+  /** Whether the process is stopping, and has cut it off. */
+  boolean stopping;
 
   private @Nullable ConsumerChannel current;
   private boolean cancelled;
@@ -223,6 +229,15 @@ abstract class QueueConsumer {
         () -> {
           if (channel.equals(current) && !cancelled) {
             log.warn("bus {} lost {}, and will restore it: {}", context.id(), this, cause);
+            long waiting = lastDepth;
+            if (queueMayBeGone && channel.state() == null) {
+              supervisor.countLost(waiting);
+              log.error(
+                  "bus {}: the queue of {} is gone, with the {} messages last seen in it",
+                  context.id(),
+                  this,
+                  waiting);
+            }
             retire();
             supervisor.restoreLater(this, channel.session, 0);
           }
@@ -267,10 +282,14 @@ abstract class QueueConsumer {
     retire();
   }
 
-  /** Returns how many messages are about to arrive, unless the receiver has work in hand anyway. */
+  /** Returns how many messages are about to arrive, unless the receiver has stopped taking any. */
   final long backlog() {
-    if (current == null || !current.isConsuming() || !current.acks.isEmpty()) {
+    if (current == null || !current.isConsuming()) {
       return 0;
+    }
+    if (!current.acks.isEmpty()) {
+      Acknowledger.Load load = current.acks.load();
+      return load.started() == 0 && load.oldestWaitingNanos() > UNREAD_AFTER.toNanos() ? 0 : 1;
     }
     AMQP.Queue.DeclareOk state = state();
     return state == null ? 0 : state.getMessageCount();

@@ -12,6 +12,7 @@ import dev.caryatid.process.spi.OutgoingRequest;
 import dev.caryatid.process.spi.Patience;
 import dev.caryatid.process.spi.Reporter;
 import dev.caryatid.process.spi.Sink;
+import dev.caryatid.sdk.BusException;
 import java.time.Duration;
 import java.util.List;
 import java.util.Objects;
@@ -91,8 +92,14 @@ final class RabbitMqBus implements Bus, Reporter {
 
   @Override
   public Registration handle(String pattern) {
+    return handle(pattern, context.maxInFlight());
+  }
+
+  @Override
+  public Registration handle(String pattern, int concurrency) {
     supervisor.add(gathers);
-    return keep(new HandlerConsumer(context, topology, supervisor, sender, gathers, pattern));
+    return keep(
+        new HandlerConsumer(context, topology, supervisor, sender, gathers, pattern, concurrency));
   }
 
   private Registration keep(QueueConsumer consumer) {
@@ -155,6 +162,9 @@ final class RabbitMqBus implements Bus, Reporter {
       auditor.close();
       sender.close();
       supervisor.close();
+    }
+    if (!supervisor.abandoned().isEmpty()) {
+      throw new BusException(String.join("; ", supervisor.abandoned()));
     }
   }
 

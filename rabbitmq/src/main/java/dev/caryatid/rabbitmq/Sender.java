@@ -26,6 +26,12 @@ final class Sender implements ConnectionSupervisor.Part {
   /** Room in a message's header frame for its other properties, with the trace context. */
   private static final int OTHER_PROPERTIES_BYTES = 1536;
 
+  /**
+   * How long a refused exchange keeps the process from being ready. It has to end by itself: a
+   * process that is not ready may get no request, and so never find that its replies work again.
+   */
+  private static final Duration BARRED = Duration.ofSeconds(10);
+
   final ConfirmWindow window;
 
   private final BusContext context;
@@ -36,6 +42,7 @@ final class Sender implements ConnectionSupervisor.Part {
   private volatile @Nullable Session session;
   private volatile @Nullable String obstacle;
   private volatile int brokerLimit = Integer.MAX_VALUE;
+  private volatile long barredUntil = System.nanoTime();
   private volatile int frameMax;
   private volatile boolean writing;
   private volatile boolean closed;
@@ -68,9 +75,12 @@ final class Sender implements ConnectionSupervisor.Part {
     LockSupport.unpark(thread);
   }
 
-  /** Remembers a limit of the broker's, so that later messages over it fail where they are sent. */
+  /** Remembers a refusal: later messages over a size limit then fail where they are sent. */
   void learn(Refusal refusal) {
     brokerLimit = Math.min(brokerLimit, refusal.sizeLimit());
+    if (refusal.kind() == Refusal.Kind.EXCHANGE) {
+      barredUntil = System.nanoTime() + BARRED.toNanos();
+    }
   }
 
   /** Returns a message's bytes, unless the broker has shown that it would refuse them. */
@@ -126,11 +136,10 @@ final class Sender implements ConnectionSupervisor.Part {
   }
 
   /**
-   * Returns false while the broker blocks publishers or refuses all events. Refused requests do not
-   * count: a process that is not ready gets none, and so would never find that they work again.
+   * Returns false while the broker blocks publishers, or will not let them write to the exchange.
    */
   boolean works() {
-    return obstacle == null && events.fault == null;
+    return obstacle == null && events.fault == null && System.nanoTime() - barredUntil >= 0;
   }
 
   String obstacle() {

@@ -93,7 +93,7 @@ final class SubscriptionConsumer extends QueueConsumer {
   void interrupted(ConsumerChannel channel, boolean queueMayBeGone) {
     if (topology.durable || (sink.group() == null && !queueMayBeGone)) {
       channel.acks.leaveWaiting();
-    } else if (declared != null) {
+    } else if (declared != null && !channel.session.consumer().connection.isOpen()) {
       // A group's queue stays if another member does, which cannot be known from here.
       long waiting = lastDepth;
       lastDepth = 0;
@@ -114,7 +114,8 @@ final class SubscriptionConsumer extends QueueConsumer {
   PrefetchTuner.Range prefetch() {
     if (!sink.drops()) {
       int most = Math.min(sink.queueSize(), MAX_PREFETCH);
-      return new PrefetchTuner.Range(Math.min(sink.concurrency(), most), most, true);
+      int least = Math.min(sink.concurrency(), most);
+      return new PrefetchTuner.Range(topology.durable ? 1 : least, least, most, true);
     }
     int beyond = 2 * sink.queueSize() + 64;
     return PrefetchTuner.Range.fixed(beyond <= MAX_PREFETCH ? beyond : 0);
@@ -186,6 +187,7 @@ final class SubscriptionConsumer extends QueueConsumer {
 
   @Override
   void stopReceiving(Collection<QueueConsumer> sharing) {
+    sharing.forEach(consumer -> consumer.stopping = true);
     if (sink.group() == null) {
       unbind();
       return;
@@ -199,11 +201,25 @@ final class SubscriptionConsumer extends QueueConsumer {
 
   @Override
   void close() {
+    // Whoever closes a subscription means to discard its queue, but a stop has to own up to that.
+    boolean mayGo = sink.group() == null || !topology.durable;
+    AMQP.Queue.DeclareOk state = stopping && mayGo && !sink.drops() ? state() : null;
+    if (state != null
+        && state.getMessageCount() > 0
+        && (sink.group() == null || isLastMember(state))) {
+      supervisor.abandoned(
+          "%s left %d messages in a queue that goes with it"
+              .formatted(this, state.getMessageCount()));
+    }
     cancel();
     if (sink.group() == null) {
       onBroker(Channel::queueDelete);
     }
     super.close();
+  }
+
+  private boolean isLastMember(AMQP.Queue.DeclareOk state) {
+    return state.getConsumerCount() <= (declared == null ? 0 : 1);
   }
 
   @Override

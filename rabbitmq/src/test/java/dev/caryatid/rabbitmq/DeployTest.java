@@ -27,14 +27,19 @@ import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 @Timeout(300)
 @Tag("broker")
 class DeployTest {
   @RegisterExtension final Rig rig = new Rig(RabbitNode::shared);
 
-  @Test
-  void aDurableMemberThatStopsFinishesItsJobAndHandsBackTheRest() {
+  /** Early in a backlog the prefetch is still growing, so several consumers hold messages. */
+  @ParameterizedTest(name = "at job {0}")
+  @ValueSource(ints = {3, 12, 80, 2000})
+  void aDurableMemberThatStopsFinishesItsJobAndHandsBackTheRest(int last) {
     Rig.Watched watched = rig.watched(rig.url(), "durable = true");
     var stopping = new CountDownLatch(1);
     Queue<Integer> done = new ConcurrentLinkedQueue<>();
@@ -60,7 +65,7 @@ class DeployTest {
                                   Integer.class,
                                   GROUP,
                                   (topic, number) -> {
-                                    if (number == 2000) {
+                                    if (number == last) {
                                       inHand.set(true);
                                       stopping.await();
                                     }
@@ -69,15 +74,32 @@ class DeployTest {
                         })
                     .build())
             .start();
-    publishNumbers(watched.bus(), "work", 0, 2500);
+    publishNumbers(watched.bus(), "work", 0, last + 500);
     eventually(() -> assertThat(inHand).isTrue());
 
     member.close();
 
     assertThat(member.problems()).isEmpty();
-    assertThat(List.copyOf(done)).isEqualTo(numbers(0, 2001));
+    assertThat(List.copyOf(done)).isEqualTo(numbers(0, last + 1));
     List<Integer> rest = collect(watched.bus(), "work", GROUP);
-    eventually(() -> assertThat(rest).isEqualTo(numbers(2001, 2500)));
+    eventually(() -> assertThat(rest).isEqualTo(numbers(last + 1, last + 500)));
+  }
+
+  @ParameterizedTest(name = "durable = {0}, in a group = {1}")
+  @CsvSource({"false, false", "false, true", "true, false"})
+  void aStopSaysWhatItLeavesInAQueueThatGoesWithIt(boolean durable, boolean grouped) {
+    Caryatid process = rig.process("durable = " + durable);
+    process
+        .bus()
+        .subscribe(
+            "work", Integer.class, grouped ? GROUP : PATIENT, (topic, number) -> Thread.sleep(200));
+    publishNumbers(process.bus(), "work", 0, 100);
+    process.bus().flush();
+
+    process.close();
+
+    assertThat(process.problems())
+        .anyMatch(problem -> problem.matches(".* left \\d\\d messages in a queue .*"));
   }
 
   @Test
@@ -85,10 +107,11 @@ class DeployTest {
     MessageBus caller = rig.bus();
     CountDownLatch gate = rig.gate();
     Subscription handler =
-        rig.bus("max-in-flight = 1")
+        rig.bus()
             .handle(
                 "ask",
                 Integer.class,
+                BusOptions.defaults().concurrency(1),
                 (topic, number) -> {
                   gate.await();
                   return number;

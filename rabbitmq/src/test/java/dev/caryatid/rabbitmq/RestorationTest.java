@@ -5,6 +5,7 @@ import static dev.caryatid.rabbitmq.Rig.PATIENT;
 import static dev.caryatid.rabbitmq.Rig.collect;
 import static dev.caryatid.rabbitmq.Rig.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.rabbitmq.client.GetResponse;
 import dev.caryatid.fixtures.RabbitNode;
@@ -22,6 +23,7 @@ import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 @Timeout(300)
 @Tag("broker")
@@ -79,6 +81,37 @@ class RestorationTest {
     eventually(() -> assertThat(process.isReady()).isTrue());
     rig.sendNumbers("work", 0, 1);
     eventually(() -> assertThat(heard).containsExactly(0));
+  }
+
+  @Test
+  void aHandlerThatMayNotReplyMakesItsProcessNotReady() {
+    RabbitNode node = RabbitNode.shared();
+    String user = "user" + rig.exchange;
+    node.ctl("add_user", user, "secret");
+    node.ctl("set_permissions", user, ".*", "^(caryatid:.*|amq.default)$", ".*");
+    Rig.Watched process = rig.watched("amqp://" + user + ":secret@127.0.0.1:" + node.port());
+    process.bus().handle("ask", Integer.class, (topic, number) -> number);
+    MessageBus caller = rig.bus();
+
+    assertThatThrownBy(() -> caller.request("ask", 1, Integer.class, PATIENT))
+        .hasMessageContaining("access to exchange");
+    assertThat(process.isReady()).isFalse();
+  }
+
+  @ParameterizedTest(name = "durable = {0}")
+  @ValueSource(booleans = {false, true})
+  void theBacklogOfADeletedQueueIsCountedAsLost(boolean durable) throws Exception {
+    Rig.Watched process = rig.watched(rig.url(), "durable = " + durable);
+    process.bus().inbox("work", Integer.class, GROUP);
+    // A depth is seen only every 2 s, so this goes on until one has been.
+    eventually(
+        () -> {
+          rig.sendNumbers("work", 0, 20);
+          Thread.sleep(TopologyAuditor.PERIOD);
+          rig.bare().queueDelete(rig.queues("group").getFirst());
+          rig.log.awaitLine("is gone, with the");
+          assertThat(process.watch().snapshot("").links().getFirst().lost()).isPositive();
+        });
   }
 
   @Test

@@ -138,6 +138,11 @@ public final class WorkerPool<T> extends Receiver implements Responder {
     }
   }
 
+  /** Returns how many requests it runs at once. */
+  public int concurrency() {
+    return limits.maxInFlight;
+  }
+
   /** Returns how many requests are running or waiting. */
   public int load() {
     synchronized (lock) {

@@ -176,7 +176,8 @@ public final class RoutingBus {
   public Registration handle(WorkerPool<?> pool, List<Link> on) {
     Registration inTable = handlers.add(pool);
     try {
-      Registration onBuses = onEach(on, link -> link.bus().handle(pool.pattern()));
+      Registration onBuses =
+          onEach(on, link -> link.bus().handle(pool.pattern(), pool.concurrency()));
       return () -> {
         onBuses.cancel();
         inTable.cancel();

@@ -36,6 +36,11 @@ public interface Bus extends AutoCloseable {
    */
   Registration handle(String pattern);
 
+  /** Does the same for a bus that wants to know how many requests the handler runs at once. */
+  default Registration handle(String pattern, int concurrency) {
+    return handle(pattern);
+  }
+
   /** Sends a request. Never blocks. */
   void request(OutgoingRequest request);
 
