@@ -7,6 +7,7 @@ import org.jspecify.annotations.Nullable;
 /** A request or an answer to be sent. It is not sent again after a lost connection. */
 interface OutgoingMessage {
   /** What goes on the wire. If no queue takes a mandatory one, the broker returns it. */
+  @SuppressWarnings("ArrayRecordComponent") // It is never compared, and the body is not copied.
   record Publication(
       String exchange, String key, boolean mandatory, BasicProperties properties, byte[] body) {}
 

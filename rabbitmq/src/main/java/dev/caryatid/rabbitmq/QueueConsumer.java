@@ -268,9 +268,12 @@ abstract class QueueConsumer {
     }
   }
 
-  /** Cancels, and gives the broker back what has not started, once the rest is done. */
+  /**
+   * Gives the broker back what has not started, once the rest is done. The channel's close ends the
+   * consumer: a cancel would have a quorum queue put a delivery in flight ahead of the others.
+   */
   final void handBack() {
-    cancel();
+    cancelled = true;
     if (current != null) {
       current.acks.leaveWaiting();
     }

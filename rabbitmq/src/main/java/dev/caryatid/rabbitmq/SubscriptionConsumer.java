@@ -192,9 +192,13 @@ final class SubscriptionConsumer extends QueueConsumer {
       unbind();
       return;
     }
+    if (topology.durable) {
+      sharing.forEach(QueueConsumer::handBack);
+      return;
+    }
     // The last members of a queue that will vanish with them stay to empty it.
     AMQP.Queue.DeclareOk state = state();
-    if (topology.durable || state == null || state.getConsumerCount() > sharing.size()) {
+    if (state == null || state.getConsumerCount() > sharing.size()) {
       sharing.forEach(QueueConsumer::cancel);
     }
   }
