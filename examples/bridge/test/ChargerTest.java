@@ -5,7 +5,8 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
 class ChargerTest {
-  @RegisterExtension final TestProcess process = TestProcess.of("[module.charger]", Charger.class).serialize();
+  @RegisterExtension
+  final TestProcess process = TestProcess.of("[module.charger]", Charger.class).serialize();
 
   @Test
   void givesTwoPercentAMinute() {

@@ -8,7 +8,8 @@ import org.junit.jupiter.api.extension.RegisterExtension;
 
 class WorkerTest {
   @RegisterExtension
-  final TestProcess process = TestProcess.of("[module.worker]\nname = 'w'", Worker.class).serialize();
+  final TestProcess process =
+      TestProcess.of("[module.worker]\nname = 'w'", Worker.class).serialize();
 
   private RestResponse get(String path) {
     RestRequest request = RestRequest.of("GET", path);

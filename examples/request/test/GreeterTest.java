@@ -8,7 +8,8 @@ import org.junit.jupiter.api.extension.RegisterExtension;
 
 class GreeterTest {
   @RegisterExtension
-  final TestProcess process = TestProcess.of("[module.greeter]\ngreeting = 'Hi'", Greeter.class).serialize();
+  final TestProcess process =
+      TestProcess.of("[module.greeter]\ngreeting = 'Hi'", Greeter.class).serialize();
 
   @Test
   void greetsByName() {

@@ -7,7 +7,8 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
 class HelloTest {
-  @RegisterExtension final TestProcess process = TestProcess.of("[module.hello]", Hello.class).serialize();
+  @RegisterExtension
+  final TestProcess process = TestProcess.of("[module.hello]", Hello.class).serialize();
 
   @Test
   void answersWithoutAWebServer() {

@@ -18,7 +18,8 @@ class RobotsTest {
 
   private TestProcess robot(String table, Class<? extends CaryatidModule> module) {
     return TestProcess.of(
-        "[mesh]\nbootstrap = '%s'\n%s".formatted(other.addresses().getFirst(), table), module).serialize();
+            "[mesh]\nbootstrap = '%s'\n%s".formatted(other.addresses().getFirst(), table), module)
+        .serialize();
   }
 
   @Test

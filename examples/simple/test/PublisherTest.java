@@ -9,7 +9,8 @@ import tools.jackson.databind.JsonNode;
 class PublisherTest {
   @RegisterExtension
   final TestProcess process =
-      TestProcess.of("[module.publisher]\ntopic = 'sample.test'\ncount = 2", Publisher.class).serialize();
+      TestProcess.of("[module.publisher]\ntopic = 'sample.test'\ncount = 2", Publisher.class)
+          .serialize();
 
   @Test
   void publishesAsManyAsItsConfigSays() {

@@ -4,7 +4,8 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
 class ShopTest {
-  @RegisterExtension final TestProcess process = TestProcess.of("[module.shop]", Shop.class).serialize();
+  @RegisterExtension
+  final TestProcess process = TestProcess.of("[module.shop]", Shop.class).serialize();
 
   @Test
   void onlyTheFirstOrderIsPaid() {
