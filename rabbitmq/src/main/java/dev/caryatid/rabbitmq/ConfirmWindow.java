@@ -63,10 +63,15 @@ final class ConfirmWindow {
   static final long MAX_BYTES = 64L << 20;
 
   private static final int MAX_REFUSALS = 8;
+
+  /** About a minute, as a quorum queue also refuses messages while it elects a leader. */
+  private static final int MAX_DURABLE_REFUSALS = 240;
+
   private static final long LOG_AFTER = SECONDS.toNanos(5);
 
   private final BusContext context;
   private final int limit;
+  private final int maxRefusals;
   private final Supplier<String> obstacle;
   private final ReentrantLock lock = new ReentrantLock();
   private final Condition shrunk = lock.newCondition();
@@ -80,9 +85,10 @@ final class ConfirmWindow {
   private boolean closed;
 
   /** {@code obstacle} says why confirms might not be coming. */
-  ConfirmWindow(BusContext context, int limit, Supplier<String> obstacle) {
+  ConfirmWindow(BusContext context, Settings settings, Supplier<String> obstacle) {
     this.context = context;
-    this.limit = limit;
+    this.limit = settings.confirmWindow();
+    this.maxRefusals = settings.durable() ? MAX_DURABLE_REFUSALS : MAX_REFUSALS;
     this.obstacle = obstacle;
   }
 
@@ -174,10 +180,10 @@ final class ConfirmWindow {
     try {
       List<Event> again = new ArrayList<>();
       for (Event event : take(flight, number, andEarlier)) {
-        if (++event.refusals < MAX_REFUSALS) {
+        if (++event.refusals < maxRefusals) {
           again.add(event);
         } else {
-          lose(event, "the broker refused it " + MAX_REFUSALS + " times; is a queue at its limit?");
+          lose(event, "the broker refused it " + maxRefusals + " times; is a queue at its limit?");
         }
       }
       return again;

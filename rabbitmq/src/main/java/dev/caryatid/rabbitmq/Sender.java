@@ -51,7 +51,7 @@ final class Sender implements ConnectionSupervisor.Part {
       BusContext context, Settings settings, Topology topology, ConnectionSupervisor supervisor) {
     this.context = context;
     this.supervisor = supervisor;
-    this.window = new ConfirmWindow(context, settings.confirmWindow(), this::obstacle);
+    this.window = new ConfirmWindow(context, settings, this::obstacle);
     this.events = new EventLane(this, topology, supervisor, window);
     this.requests = new RequestLane(this, topology, supervisor);
     this.thread =

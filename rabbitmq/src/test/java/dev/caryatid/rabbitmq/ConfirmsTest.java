@@ -76,6 +76,20 @@ class ConfirmsTest {
   }
 
   @Test
+  void aDurableBusOutlastsAQueueThatRefusesForAWhile() throws Exception {
+    MessageBus bus = rig.bus("durable = true");
+    String everyTry = rig.bareQueue("work", Map.of());
+    String full = rig.bareQueue("work", HOLDS_ONE);
+
+    publishNumbers(bus, "work", 0, 2);
+    eventually(() -> assertThat(rig.bare().messageCount(everyTry)).isGreaterThan(12));
+    assertThat(number(rig.take(full))).isZero();
+
+    bus.flush(PATIENT);
+    assertThat(number(rig.take(full))).isEqualTo(1);
+  }
+
+  @Test
   void aRefusalThatNoFlushReportedFailsTheStop() throws Exception {
     Caryatid process = rig.process();
     rig.bareQueue("work", HOLDS_ONE);
