@@ -6,6 +6,7 @@ import dev.caryatid.sdk.CaryatidModule;
 import dev.caryatid.sdk.Config;
 import dev.caryatid.sdk.Context;
 import dev.caryatid.sdk.ModuleInfo;
+import java.util.Optional;
 
 /** Logs each message that matches a pattern. */
 @ModuleInfo(
@@ -15,9 +16,9 @@ import dev.caryatid.sdk.ModuleInfo;
 public final class Spy implements CaryatidModule {
   private static final int MAX_LOGGED = 10_000;
 
-  record Settings(String topic) {
+  record Settings(Optional<String> topic) {
     Settings {
-      TopicKeys.check(Topics::checkPattern, topic);
+      topic.ifPresent(pattern -> TopicKeys.check(Topics::checkPattern, pattern));
     }
   }
 
@@ -26,11 +27,16 @@ public final class Spy implements CaryatidModule {
 
   @Override
   public void init(Context context, Config config) {
+    Optional<String> pattern = config.as(Settings.class).topic();
+    if (pattern.isEmpty()) {
+      context.log().info("has no topic, and so no effect");
+      return;
+    }
     Codec codec = context.service(Codec.class);
     context
         .bus()
         .subscribe(
-            config.as(Settings.class).topic(),
+            pattern.get(),
             Object.class,
             (topic, message) ->
                 context

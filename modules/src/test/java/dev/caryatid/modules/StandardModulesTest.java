@@ -165,10 +165,17 @@ class StandardModulesTest {
     assertThatThrownBy(module("playback", "a.*")::start)
         .isInstanceOf(ConfigException.class)
         .hasMessageContaining("wildcard");
-    assertThatThrownBy(TestProcess.of("[module.spy]")::start)
-        .isInstanceOf(ConfigException.class)
-        .hasMessageContaining("topic");
+    assertThatThrownBy(TestProcess.of("[module.spy]\ntopic = ''")::start)
+        .isInstanceOf(ConfigException.class);
     Files.writeString(folder.resolve("version"), "2");
     assertThatThrownBy(module("record", "t")::start).hasMessageContaining("format");
+  }
+
+  @Test
+  void aSpyWithoutATopicRunsAsInRust() {
+    try (Caryatid process = Caryatid.builder().configText("[module.spy]").build().start()) {
+      assertThat(process.describe()).contains("spy");
+      assertThat(process.problems()).isEmpty();
+    }
   }
 }

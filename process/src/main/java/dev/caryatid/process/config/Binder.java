@@ -68,14 +68,11 @@ final class Binder {
 
   /** Returns a node as a list. A variable can only hold text, so commas part its elements. */
   static List<Node> elements(Node node) {
-    if (node instanceof Node.Scalar(Place place, String text) && place.isVariable()) {
-      var items = new ArrayList<Node>();
-      for (String item : text.split(",", -1)) {
-        if (!item.isBlank()) {
-          items.add(new Node.Scalar(place, item.strip()));
-        }
+    if (node instanceof Node.Scalar scalar && node.place().isVariable()) {
+      List<String> texts = VariableText.list(scalar.text());
+      if (texts != null) {
+        return texts.stream().<Node>map(text -> new Node.Scalar(node.place(), text)).toList();
       }
-      return items;
     }
     return node instanceof Node.Items list ? list.items() : List.of(node);
   }
@@ -113,6 +110,12 @@ final class Binder {
   }
 
   List<Object> list(Node node, Type elementType, Range range) {
+    if (node instanceof Node.Scalar scalar
+        && node.place().isVariable()
+        && VariableText.list(scalar.text()) == null) {
+      expected("a list such as a,b or [\"a\", \"b\"]", node);
+      return List.of();
+    }
     var values = new ArrayList<Object>();
     for (Node element : elements(node)) {
       Object value = bind(element, elementType, range);
@@ -201,7 +204,17 @@ final class Binder {
     if (raw == List.class) {
       return List.of();
     }
-    return raw == Map.class ? Map.of() : fault(place, MISSING);
+    return raw == Map.class ? Map.of() : fault(place, missing(table, key));
+  }
+
+  /** Warnings are not shown beside errors, so the same key in another style is pointed out here. */
+  static String missing(Node.Table table, String key) {
+    for (Node.Entry entry : table.entries().values()) {
+      if (Keys.letters(entry.key()).equals(Keys.letters(key)) && table.get(key) == null) {
+        return MISSING + "; write " + key + " in place of " + entry.key();
+      }
+    }
+    return MISSING;
   }
 
   private static boolean hasNullable(Annotation[] annotations) {
@@ -219,25 +232,26 @@ final class Binder {
     }
     // No other type takes empty text, so a table or a list fails below with the right words.
     String text = node instanceof Node.Scalar scalar ? scalar.text() : "";
+    String number = node instanceof Node.Scalar scalar ? scalar.number() : "";
     if (type == int.class || type == Integer.class) {
-      Object value = whole(node, text, range, Integer.MIN_VALUE, Integer.MAX_VALUE);
+      Object value = whole(node, number, range, Integer.MIN_VALUE, Integer.MAX_VALUE);
       return value instanceof Long fitting ? Integer.valueOf(fitting.intValue()) : null;
     }
     if (type == long.class || type == Long.class) {
-      return whole(node, text, range, Long.MIN_VALUE, Long.MAX_VALUE);
+      return whole(node, number, range, Long.MIN_VALUE, Long.MAX_VALUE);
     }
     if (type == double.class || type == Double.class) {
-      Double value = Scalars.real(text);
+      Double value = Scalars.real(number);
       return value == null
-          ? expected("a number", node)
+          ? expectedNumber("a number", node, number)
           : unless(range.brokenBy(value, ""), node, value);
     }
     if (type == boolean.class || type == Boolean.class) {
-      Boolean value = Scalars.truth(text);
+      Boolean value = Scalars.truth(number);
       return value == null ? expected("true or false", node) : value;
     }
     if (type == Duration.class) {
-      Duration value = Scalars.duration(text);
+      Duration value = Scalars.duration(number);
       return value == null
           ? expected("a duration such as 5 (seconds) or \"250ms\", from 0 to 292 years", node)
           : unless(range.brokenBy((double) value.toNanos() / 1e6, " ms"), node, value);
@@ -254,7 +268,7 @@ final class Binder {
   private @Nullable Object whole(Node node, String text, Range range, long least, long greatest) {
     BigInteger value = Scalars.whole(text);
     if (value == null) {
-      return expected("a whole number", node);
+      return expectedNumber("a whole number", node, text);
     }
     long min = Math.max(range.min(), least);
     long max = Math.min(range.max(), greatest);
@@ -269,7 +283,9 @@ final class Binder {
 
   private @Nullable Object path(Node node, String text) {
     try {
-      return text.isBlank() ? expected("a path", node) : folder.resolve(text);
+      return text.isBlank()
+          ? expected("a path", node)
+          : Objects.requireNonNullElse(node.place().folder(), folder).resolve(text);
     } catch (InvalidPathException e) {
       return expected("a path", node);
     }
@@ -295,6 +311,11 @@ final class Binder {
     return brokenLimit == null
         ? value
         : fault(node.place(), brokenLimit + ", found " + node.shown());
+  }
+
+  private @Nullable Object expectedNumber(String kind, Node node, String text) {
+    String advice = Secrets.isSecretKey(node.place().path()) ? "" : Scalars.adviceOnUnit(text);
+    return fault(node.place(), "expected " + kind + ", found " + node.shown() + advice);
   }
 
   private @Nullable Object expected(String kind, Node node) {

@@ -7,6 +7,7 @@ import java.nio.file.Path;
 import java.util.Collection;
 import java.util.List;
 import java.util.TreeSet;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Reads values without stopping at a bad one: it notes the fault and gives a default or null. */
@@ -16,7 +17,10 @@ final class Checker {
   private final UnknownKeys unknownKeys = new UnknownKeys();
   private final Binder binder;
 
-  Checker(Path folder) {
+  private final Catalog catalog;
+
+  Checker(Path folder, Catalog catalog) {
+    this.catalog = catalog;
     binder = new Binder(folder, problems);
   }
 
@@ -90,17 +94,27 @@ final class Checker {
     }
     String name = Keys.match(text.strip(), known);
     if (name == null) {
-      String nearest = Keys.nearest(text.strip(), known);
+      String artifact =
+          kind.endsWith("class") && !misplaced(text) ? BuiltIns.howToAdd(text.strip()) : null;
+      String nearest = artifact == null ? Keys.nearest(text.strip(), known) : null;
       problem(
           node.place(),
           "unknown %s %s%s; known: %s"
               .formatted(
                   kind,
                   node.shown(),
-                  nearest == null ? "" : " (did you mean " + nearest + "?)",
+                  nearest != null
+                      ? " (did you mean " + nearest + "?)"
+                      : artifact != null ? " (" + artifact + ")" : "",
                   known.isEmpty() ? "none" : String.join(", ", new TreeSet<>(known))));
     }
     return name;
+  }
+
+  /** Returns whether a name is there, but as another kind of thing. */
+  private boolean misplaced(String name) {
+    return Stream.of(catalog.modules(), catalog.buses(), catalog.serviceTables())
+        .anyMatch(kind -> Keys.match(name.strip(), kind.keySet()) != null);
   }
 
   /**

@@ -11,34 +11,71 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 
-/** Reads a config file and lays the environment over it. Only the parser it needs is loaded. */
+/** Reads a config's layers into one tree. Only the parsers that it needs are loaded. */
 public final class ConfigLoader {
+  private static final Catalog NOTHING_DECLARED = new Catalog(Map.of(), Map.of(), Map.of());
+
   private ConfigLoader() {}
 
   /**
-   * Reads JSON or YAML if the file's extension says so, and otherwise TOML.
+   * Where a config comes from. Each part overrides those before it.
    *
-   * @throws ConfigException if the file cannot be read or parsed
+   * @param toml text that stands in the place of files
+   * @param properties values by dotted key
    */
+  public record Layers(
+      List<Path> files,
+      String toml,
+      Map<String, String> properties,
+      Map<String, String> environment) {}
+
+  /**
+   * Reads every layer. The catalog tells which keys the properties and variables may mean.
+   *
+   * @throws ConfigException if a file cannot be read or parsed
+   */
+  public static Config load(Layers layers, Catalog catalog) {
+    var warnings = new ArrayList<String>();
+    Node.Table root = null;
+    for (Path file : layers.files()) {
+      Node.Table read = read(file);
+      if (read.entries().isEmpty() && layers.files().size() == 1) {
+        warnings.add(read.place().describe("is empty, so it names no modules"));
+      }
+      if (root == null) {
+        root = read;
+      } else {
+        root.overlay(read);
+      }
+    }
+    if (root == null) {
+      Place top = Place.top("<config>");
+      root = TomlReader.read(SourceText.clean(layers.toml(), top), top);
+    }
+    var overrides = new Overrides(root, catalog);
+    overrides.applyProperties(layers.properties());
+    overrides.applyEnvironment(layers.environment());
+    warnings.addAll(overrides.warnings());
+    Path folder = Objects.requireNonNullElse(root.place().folder(), Path.of("").toAbsolutePath());
+    return new TableConfig(root, folder, List.copyOf(warnings));
+  }
+
+  /** Reads one file, with the environment over it. */
   public static Config load(Path file, Map<String, String> env) {
-    Place top = Place.top(file.toString());
+    return load(new Layers(List.of(file), "", Map.of(), env), NOTHING_DECLARED);
+  }
+
+  /** Reads JSON or YAML if the file's extension says so, and otherwise TOML. */
+  private static Node.Table read(Path file) {
+    Place top = Place.top(file);
     String text = SourceText.read(file, top);
     String name = file.toString().toLowerCase(Locale.ROOT);
-    Node.Table root;
     if (name.endsWith(".json")) {
-      root = TokenReader.readJson(text, top);
-    } else if (name.endsWith(".yaml") || name.endsWith(".yml")) {
-      root = YamlReader.read(text, top);
-    } else {
-      root = TomlReader.read(text, top);
+      return TokenReader.readJson(text, top);
     }
-    Path folder = Objects.requireNonNull(file.toAbsolutePath().getParent());
-    var warnings = new ArrayList<String>();
-    if (root.entries().isEmpty()) {
-      warnings.add(top.describe("is empty, so it names no modules"));
-    }
-    warnings.addAll(Overrides.apply(env, root));
-    return new TableConfig(root, folder, List.copyOf(warnings));
+    return name.endsWith(".yaml") || name.endsWith(".yml")
+        ? YamlReader.read(text, top)
+        : TomlReader.read(text, top);
   }
 
   /** Reads a duration as a config spells it, such as {@code 500ms} or {@code 2}, if it is one. */
@@ -53,8 +90,6 @@ public final class ConfigLoader {
    * @throws ConfigException if the text cannot be parsed
    */
   public static Config parseToml(String text, Map<String, String> env) {
-    Place top = Place.top("<config>");
-    Node.Table root = TomlReader.read(SourceText.clean(text, top), top);
-    return new TableConfig(root, Path.of("").toAbsolutePath(), Overrides.apply(env, root));
+    return load(new Layers(List.of(), text, Map.of(), env), NOTHING_DECLARED);
   }
 }

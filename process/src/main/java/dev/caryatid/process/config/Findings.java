@@ -3,17 +3,17 @@ package dev.caryatid.process.config;
 import dev.caryatid.sdk.ConfigException;
 import java.util.ArrayList;
 import java.util.Comparator;
-import java.util.LinkedHashSet;
+import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Set;
+import java.util.Map;
 
 /** Errors or warnings, gathered so that a user sees them all at once and in file order. */
 final class Findings {
   private static final int MAX_LISTED = 100;
 
-  private record Finding(int line, String text) {}
+  private record Finding(Place place, String text) {}
 
-  private final Set<Finding> found = new LinkedHashSet<>();
+  private final Map<String, Finding> found = new LinkedHashMap<>();
 
   static ConfigException failure(Place place, String cause) {
     return new ConfigException(place.describe(cause));
@@ -25,12 +25,17 @@ final class Findings {
 
   /** Adds a line that already names its file and key. */
   void addLine(Place place, String text) {
-    found.add(new Finding(place.line(), text));
+    found.putIfAbsent(text, new Finding(place, text));
   }
 
   List<String> lines() {
-    var sorted = new ArrayList<>(found);
-    sorted.sort(Comparator.comparingInt(Finding::line));
+    var sorted = new ArrayList<>(found.values());
+    sorted.sort(
+        Comparator.comparing(
+            Finding::place,
+            Comparator.comparing(Place::isVariable)
+                .thenComparing(Place::source)
+                .thenComparingInt(Place::line)));
     var lines = new ArrayList<String>();
     for (Finding finding : sorted.subList(0, Math.min(sorted.size(), MAX_LISTED))) {
       lines.add(finding.text());

@@ -13,6 +13,11 @@ final class Keys {
     return key.replace('_', '-');
   }
 
+  /** Returns a name without its case and separators, in which it is alike in every style. */
+  static String letters(String name) {
+    return name.replace("-", "").replace("_", "").replace(".", "").toLowerCase(Locale.ROOT);
+  }
+
   /** Returns the key of a record component: {@code max-body-size} for {@code maxBodySize}. */
   static String ofComponent(String name) {
     var key = new StringBuilder();
@@ -42,12 +47,20 @@ final class Keys {
   /** Returns the known name that this one is most likely a slip for, if any is close. */
   static @Nullable String nearest(String name, Collection<String> known) {
     String typed = normal(name).toLowerCase(Locale.ROOT);
+    for (String candidate : known) {
+      if (letters(candidate).equals(letters(name))) {
+        return candidate;
+      }
+    }
     String nearest = null;
     int least = Integer.MAX_VALUE;
     for (String candidate : known) {
       String meant = normal(candidate).toLowerCase(Locale.ROOT);
       int allowed = Math.max(1, meant.length() / 3);
       boolean isPart = ("-" + meant + "-").contains("-" + typed + "-");
+      if (isOpposite(typed, meant)) {
+        continue;
+      }
       if (isPart || Math.abs(typed.length() - meant.length()) <= allowed) {
         int distance = distance(typed, meant);
         if ((isPart || (distance <= allowed && distance < meant.length())) && distance < least) {
@@ -57,6 +70,14 @@ final class Keys {
       }
     }
     return nearest;
+  }
+
+  /**
+   * Two names that are close may still differ in meaning, as {@code min-x} and {@code max-x} do.
+   */
+  private static boolean isOpposite(String typed, String meant) {
+    return (typed.startsWith("min-") && meant.startsWith("max-"))
+        || (typed.startsWith("max-") && meant.startsWith("min-"));
   }
 
   /** Counts insertions, deletions, replacements and swaps of neighbours. */

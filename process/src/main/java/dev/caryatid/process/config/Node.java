@@ -32,8 +32,17 @@ sealed interface Node {
     };
   }
 
-  /** Text, a number, a truth value or a date. */
-  record Scalar(Place place, String text) implements Node {
+  /**
+   * Text, a number, a truth value or a date.
+   *
+   * @param text as it is spelled
+   * @param number what to read when a number is wanted, which differs for a bare number in TOML
+   */
+  record Scalar(Place place, String text, String number) implements Node {
+    Scalar(Place place, String text) {
+      this(place, text, text);
+    }
+
     @Override
     public String toString() {
       return shown();
@@ -71,7 +80,19 @@ sealed interface Node {
 
     @Nullable Node get(String key) {
       Entry entry = entries.get(Keys.normal(key));
-      return entry == null ? null : entry.value();
+      return entry == null ? fromVariable(key) : entry.value();
+    }
+
+    /** A variable's name cannot show the style of a key, so it stands for the key in any. */
+    private @Nullable Node fromVariable(String key) {
+      for (Entry entry : entries.values()) {
+        if (entry.value().place().isVariable()
+            && !key.contains(".")
+            && Keys.letters(entry.key()).equals(Keys.letters(key))) {
+          return entry.value();
+        }
+      }
+      return null;
     }
 
     /** Follows a dotted path. A key that itself has dots wins over a path spelled the same. */
@@ -89,6 +110,20 @@ sealed interface Node {
         }
       }
       return null;
+    }
+
+    /** Lays a later file's table over this one. Keys keep their order, and lists are replaced. */
+    void overlay(Table later) {
+      for (Entry entry : later.entries().values()) {
+        Entry earlier = entries.get(Keys.normal(entry.key()));
+        if (earlier != null
+            && earlier.value() instanceof Table lower
+            && entry.value() instanceof Table upper) {
+          lower.overlay(upper);
+        } else if (earlier == null || !(entry.value() instanceof Blank)) {
+          put(entry.key(), entry.value());
+        }
+      }
     }
 
     /** Returns this table with what it lacks, at any depth, taken from another. */

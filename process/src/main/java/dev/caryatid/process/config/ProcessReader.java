@@ -5,12 +5,16 @@ import dev.caryatid.process.config.ProcessConfig.BusEntry;
 import dev.caryatid.process.config.ProcessConfig.ModuleEntry;
 import dev.caryatid.process.config.ProcessConfig.RouteEntry;
 import dev.caryatid.process.spi.Dialect;
+import dev.caryatid.process.topic.Topics;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeSet;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /** Knows the process's own keys and their defaults, and builds a {@link ProcessConfig}. */
@@ -18,6 +22,8 @@ final class ProcessReader {
   /** The top-level keys that are not tables. */
   static final List<String> TOP_VALUES =
       List.of(
+          "name",
+          "shutdown-delay",
           "shutdown-timeout",
           "max-message-size",
           "dead-letter-topic",
@@ -26,12 +32,15 @@ final class ProcessReader {
           "subscriber-queue-size",
           "serialize");
 
-  private static final List<String> TOP_TABLES =
+  static final List<String> TOP_TABLES =
       List.of("global", "module", "message-bus", "message-router", "message-correlator");
   private static final List<String> BUS_KEYS =
       List.of("class", "workers", "max-in-flight", "subscriber-queue-size", "request-timeout");
-  private static final List<String> IN_MEMORY_KEYS =
+  static final List<String> IN_MEMORY_KEYS =
       Stream.concat(BUS_KEYS.stream(), Stream.of("serialize")).toList();
+  private static final Pattern VERSION =
+      Pattern.compile("(?i)[\\^~=v ]*0\\.([0-9]{1,3})(?:\\.(?:[0-9]+|[*x]))?");
+  private static final int MAX_NAME = 100;
   private static final String IN_MEMORY = "in-memory";
   private static final Range POSITIVE = new Range(1, Long.MAX_VALUE);
   private static final Range THREADS = new Range(1, 1 << 16);
@@ -49,7 +58,7 @@ final class ProcessReader {
     this.config = config;
     this.root = config.table();
     this.catalog = catalog;
-    this.checker = new Checker(config.folder());
+    this.checker = new Checker(config.folder(), catalog);
   }
 
   ProcessConfig read(boolean withModules) {
@@ -77,6 +86,8 @@ final class ProcessReader {
     Dialect dialect = dialect(correlator);
     Duration shutdown =
         checker.value(root, "shutdown-timeout", Duration.class, Range.ANY, Duration.ofSeconds(10));
+    Duration delay =
+        checker.value(root, "shutdown-delay", Duration.class, Range.ANY, Duration.ZERO);
     int maxSize = checker.value(root, "max-message-size", Integer.class, POSITIVE, 16 << 20);
     String deadLetters = checker.topic(root.get("dead-letter-topic"), false);
     String startup = withModules ? checker.topic(global.find("startup.topic"), false) : null;
@@ -85,16 +96,31 @@ final class ProcessReader {
     warnings.addAll(config.loadWarnings());
     return new ProcessConfig(
         config,
+        name(),
         modules,
         buses,
         routes,
         dialect,
+        delay,
         shutdown,
         maxSize,
         deadLetters,
         startup,
         !withModules,
         List.copyOf(warnings));
+  }
+
+  /** Without a {@code name}, a process is called after its first file and its host. */
+  private String name() {
+    if (root.get("name") instanceof Node.Scalar given && !given.text().isBlank()) {
+      return Topics.escape(given.text().strip(), MAX_NAME);
+    }
+    Place top = root.place();
+    String file =
+        top.folder() == null
+            ? "caryatid"
+            : String.valueOf(Path.of(top.source()).getFileName()).replaceFirst("\\.[^.]*$", "");
+    return Topics.escape(file + Hostname.local().map(host -> "@" + host).orElse(""), MAX_NAME);
   }
 
   private void checkKeys(Node.Table global, Node.Table router, Node.Table correlator) {
@@ -188,7 +214,7 @@ final class ProcessReader {
   }
 
   /** Variables add a module or a bus only if one of them gives its class. */
-  private static boolean isAbsent(Node node) {
+  static boolean isAbsent(Node node) {
     return node.place().isVariable()
         && !(node instanceof Node.Table added && added.get("class") != null);
   }
@@ -227,7 +253,19 @@ final class ProcessReader {
     if (node == null || node instanceof Node.Blank) {
       return Dialect.V0_1;
     }
-    String name = checker.oneOf(node, "dialect", List.of("0.1", "0.12"));
-    return "0.12".equals(name) ? Dialect.V0_12 : Dialect.V0_1;
+    // People give the version of their Rust processes, as Cargo spells it.
+    Matcher version =
+        VERSION.matcher(node instanceof Node.Scalar given ? given.text().strip() : "");
+    int minor = version.matches() ? Integer.parseInt(version.group(1)) : 0;
+    if (minor >= 12) {
+      return Dialect.V0_12;
+    }
+    if (minor < 1 || minor > 9) {
+      checker.problem(
+          node.place(),
+          "unknown dialect %s; write \"0.1\" for Rust Caryatid up to 0.9, or \"0.12\" from 0.12 on"
+              .formatted(node.shown()));
+    }
+    return Dialect.V0_1;
   }
 }

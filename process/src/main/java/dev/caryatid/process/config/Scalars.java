@@ -15,7 +15,9 @@ final class Scalars {
   private static final int MAX_LENGTH = 100;
   private static final String DECIMAL =
       "(?:[0-9]+(?:_[0-9]+)*(?:\\.[0-9]*)?|\\.[0-9]+)(?:e[+-]?[0-9]{1,3})?";
-  private static final Pattern SIZE = Pattern.compile("([+-]?" + DECIMAL + ") *(b|[kmgt]i?b)?");
+  private static final Pattern SIZE =
+      Pattern.compile("([+-]?" + DECIMAL + ") *(b|[kmgt](?:ib?|b))?");
+  private static final Pattern BARE_PREFIX = Pattern.compile("(" + DECIMAL + ") *([kmgt])");
   private static final Pattern RADIX = Pattern.compile("0x[0-9a-f]+|0o[0-7]+|0b[01]+");
   private static final Pattern GROUPED = Pattern.compile("[+-]?[1-9][0-9]{0,2}\\.000");
   private static final Pattern TIME = Pattern.compile("(" + DECIMAL + ") *([a-z\u00b5]*) *");
@@ -35,6 +37,17 @@ final class Scalars {
     // 1.000 is one to some readers and a thousand to others.
     BigDecimal number = GROUPED.matcher(plain(text)).matches() ? null : number(text);
     return number == null || number.stripTrailingZeros().scale() > 0 ? null : number.toBigInteger();
+  }
+
+  /** The JVM reads {@code 8M} in powers of 1,024 and Kubernetes in powers of 1,000. */
+  static String adviceOnUnit(String text) {
+    Matcher size = BARE_PREFIX.matcher(plain(text));
+    if (!size.matches()) {
+      return "";
+    }
+    String prefixed = size.group(1) + size.group(2).toUpperCase(Locale.ROOT);
+    return "; for a size write %siB (powers of 1,024, as the JVM means) or %sB (powers of 1,000, as Kubernetes means)"
+        .formatted(prefixed, prefixed);
   }
 
   static @Nullable Double real(String text) {

@@ -59,7 +59,7 @@ final class Secrets {
       case Node.Table table -> table.entries().values().forEach(e -> collect(e.value(), secrets));
       case Node.Items list -> list.items().forEach(item -> collect(item, secrets));
       case Node.Blank blank -> {}
-      case Node.Scalar(Place place, String text) -> {
+      case Node.Scalar(Place place, String text, String number) -> {
         if (isSecretKey(place.path())) {
           secrets.add(text);
         }

@@ -131,7 +131,7 @@ final class TableConfig implements Config {
   private Node require(String key) {
     Node node = table.find(key);
     if (node == null) {
-      throw Findings.failure(table.place().child(key), Binder.MISSING);
+      throw Findings.failure(table.place().child(key), Binder.missing(table, key));
     }
     return node;
   }

@@ -88,6 +88,11 @@ final class UnknownKeys {
     }
     boolean isTable = stray.entry().value() instanceof Node.Table;
     String unknown = isTable ? "unknown table" : "unknown key";
+    if (isTable
+        && stray.known().contains("global")
+        && List.of("mesh", "monitor", "tracing").contains(key)) {
+      return unknown + "; " + BuiltIns.howToAdd(key);
+    }
     String nearest = Keys.nearest(key, stray.known());
     String home = homes.get(key);
     String belongs = home == null ? "" : "; it belongs " + home;

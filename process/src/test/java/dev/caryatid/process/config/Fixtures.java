@@ -43,7 +43,9 @@ final class Fixtures {
   }
 
   static ProcessConfig process(String text, Map<String, String> env) {
-    return ProcessConfig.read(ConfigLoader.parseToml(text, env), CATALOG);
+    return ProcessConfig.read(
+        ConfigLoader.load(new ConfigLoader.Layers(List.of(), text, Map.of(), env), CATALOG),
+        CATALOG);
   }
 
   static List<String> problems(Executable failing) {

@@ -154,7 +154,7 @@ class ProcessConfigTest {
             "14: message-router.route[0].pattern: a pattern cannot be empty",
             "15: message-router.route[0].bus[1]: unknown bus \"d\"; known: a, b, c",
             "18: message-router.route[1].bus: a route needs at least one bus",
-            "20: message-correlator.dialect: unknown dialect \"2\"; known: 0.1, 0.12",
+            "20: message-correlator.dialect: unknown dialect \"2\"; write \"0.1\" for Rust Caryatid up to 0.9, or \"0.12\" from 0.12 on",
             "22: console.enabled: expected true or false, found \"perhaps\"",
             "24: global.startup.topic: topic \"go.*\" has the wildcard word *; only patterns may");
   }
