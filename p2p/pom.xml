@@ -28,35 +28,26 @@
       <groupId>io.netty</groupId>
       <artifactId>netty-codec-native-quic</artifactId>
       <classifier>linux-x86_64</classifier>
-      <scope>runtime</scope>
     </dependency>
     <dependency>
       <groupId>io.netty</groupId>
       <artifactId>netty-codec-native-quic</artifactId>
       <classifier>linux-aarch_64</classifier>
-      <scope>runtime</scope>
     </dependency>
     <dependency>
       <groupId>io.netty</groupId>
       <artifactId>netty-codec-native-quic</artifactId>
       <classifier>osx-x86_64</classifier>
-      <scope>runtime</scope>
     </dependency>
     <dependency>
       <groupId>io.netty</groupId>
       <artifactId>netty-codec-native-quic</artifactId>
       <classifier>osx-aarch_64</classifier>
-      <scope>runtime</scope>
     </dependency>
     <dependency>
       <groupId>io.netty</groupId>
       <artifactId>netty-codec-native-quic</artifactId>
       <classifier>windows-x86_64</classifier>
-      <scope>runtime</scope>
-    </dependency>
-    <dependency>
-      <groupId>org.bouncycastle</groupId>
-      <artifactId>bcpkix-jdk18on</artifactId>
     </dependency>
     <dependency>
       <groupId>com.google.protobuf</groupId>
@@ -102,6 +93,11 @@
         </property>
       </activation>
       <dependencies>
+        <dependency>
+          <groupId>org.bouncycastle</groupId>
+          <artifactId>bcpkix-jdk18on</artifactId>
+          <scope>test</scope>
+        </dependency>
         <dependency>
           <groupId>com.code-intelligence</groupId>
           <artifactId>jazzer-junit</artifactId>

@@ -8,8 +8,12 @@ module dev.caryatid.p2p {
   requires io.netty.transport;
   requires io.netty.handler;
   requires io.netty.codec.classes.quic;
-  requires org.bouncycastle.provider;
-  requires org.bouncycastle.pkix;
+  // These hold QUIC's native library, which is found only in a module that is resolved.
+  requires io.netty.codec.quic.linux.aarch_64;
+  requires io.netty.codec.quic.linux.x86_64;
+  requires io.netty.codec.quic.osx.aarch_64;
+  requires io.netty.codec.quic.osx.x86_64;
+  requires io.netty.codec.quic.windows.x86_64;
   requires com.google.protobuf;
   requires com.h2database.mvstore;
   requires re2j;

@@ -2,9 +2,9 @@ package dev.caryatid.p2p;
 
 import dev.caryatid.p2p.wire.Base58;
 import dev.caryatid.p2p.wire.Text;
+import java.io.ByteArrayOutputStream;
 import java.util.Arrays;
 import java.util.Locale;
-import org.bouncycastle.util.encoders.Base32;
 import org.jspecify.annotations.Nullable;
 
 /** A peer's identity: the multihash of its public key, written like {@code 12D3KooW...}. */
@@ -35,19 +35,37 @@ public final class PeerId {
         throw new IllegalArgumentException("it is too long");
       }
       return fromBytes(text.startsWith("b") ? fromCid(text) : Base58.decode(text));
-    } catch (IllegalArgumentException | IllegalStateException e) {
+    } catch (IllegalArgumentException e) {
       throw new IllegalArgumentException(
           Text.quote(text) + " is not a peer id such as 12D3KooW...: " + e.getMessage(), e);
     }
   }
 
   private static byte[] fromCid(String text) {
-    String digits = text.substring(1).toUpperCase(Locale.ROOT);
-    byte[] cid = Base32.decode(digits + "=".repeat(Math.floorMod(-digits.length(), 8)));
+    byte[] cid = base32(text.substring(1).toLowerCase(Locale.ROOT));
     if (cid.length < 2 || cid[0] != CID_V1 || cid[1] != LIBP2P_KEY) {
       throw new IllegalArgumentException("it is not the CID of a libp2p key");
     }
     return Arrays.copyOfRange(cid, 2, cid.length);
+  }
+
+  private static byte[] base32(String digits) {
+    var bytes = new ByteArrayOutputStream();
+    int bits = 0;
+    int count = 0;
+    for (int i = 0; i < digits.length(); i++) {
+      int digit = "abcdefghijklmnopqrstuvwxyz234567".indexOf(digits.charAt(i));
+      if (digit < 0) {
+        throw new IllegalArgumentException("character " + (i + 2) + " is not a base32 digit");
+      }
+      bits = bits << 5 | digit;
+      count += 5;
+      if (count >= 8) {
+        count -= 8;
+        bytes.write(bits >> count);
+      }
+    }
+    return bytes.toByteArray();
   }
 
   /**

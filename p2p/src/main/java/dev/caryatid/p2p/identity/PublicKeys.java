@@ -8,16 +8,10 @@ import java.io.IOException;
 import java.security.GeneralSecurityException;
 import java.security.InvalidKeyException;
 import java.security.KeyFactory;
+import java.security.MessageDigest;
+import java.security.NoSuchAlgorithmException;
 import java.security.Signature;
 import java.security.spec.X509EncodedKeySpec;
-import org.bouncycastle.crypto.digests.SHA256Digest;
-import org.bouncycastle.crypto.ec.CustomNamedCurves;
-import org.bouncycastle.crypto.params.ECDomainParameters;
-import org.bouncycastle.crypto.params.ECPublicKeyParameters;
-import org.bouncycastle.crypto.params.Ed25519PublicKeyParameters;
-import org.bouncycastle.crypto.signers.DSADigestSigner;
-import org.bouncycastle.crypto.signers.ECDSASigner;
-import org.bouncycastle.crypto.signers.Ed25519Signer;
 
 /** libp2p's four kinds of public key, in their protobuf form: a type, then the key. */
 final class PublicKeys {
@@ -40,13 +34,12 @@ final class PublicKeys {
     if (encoded.length <= MAX_INLINE) {
       return PeerId.fromBytes(Varint.concat(new byte[] {0x00}, Varint.frame(encoded)));
     }
-    var sha256 = new SHA256Digest();
-    byte[] multihash = new byte[2 + sha256.getDigestSize()];
-    multihash[0] = 0x12;
-    multihash[1] = (byte) sha256.getDigestSize();
-    sha256.update(encoded, 0, encoded.length);
-    sha256.doFinal(multihash, 2);
-    return PeerId.fromBytes(multihash);
+    try {
+      byte[] hash = MessageDigest.getInstance("SHA-256").digest(encoded);
+      return PeerId.fromBytes(Varint.concat(new byte[] {0x12}, Varint.frame(hash)));
+    } catch (NoSuchAlgorithmException e) {
+      throw new IllegalStateException("every Java has SHA-256", e);
+    }
   }
 
   /** Only the canonical encoding is taken, or one key could have several peer ids. */
@@ -63,19 +56,8 @@ final class PublicKeys {
       throw new InvalidKeyException("the key is not in its canonical form");
     }
     return switch (type) {
-      case ED25519 -> {
-        var verifier = new Ed25519Signer();
-        verifier.init(false, new Ed25519PublicKeyParameters(key));
-        verifier.update(message, 0, message.length);
-        yield verifier.verifySignature(signature);
-      }
-      case SECP256K1 -> {
-        var curve = new ECDomainParameters(CustomNamedCurves.getByName("secp256k1"));
-        var verifier = new DSADigestSigner(new ECDSASigner(), new SHA256Digest());
-        verifier.init(false, new ECPublicKeyParameters(curve.getCurve().decodePoint(key), curve));
-        verifier.update(message, 0, message.length);
-        yield verifier.verifySignature(signature);
-      }
+      case ED25519 -> Ed25519.verify(key, message, signature);
+      case SECP256K1 -> Secp256k1.verify(key, message, signature);
       case RSA, ECDSA -> {
         Signature verifier =
             Signature.getInstance(type == RSA ? "SHA256withRSA" : "SHA256withECDSA");

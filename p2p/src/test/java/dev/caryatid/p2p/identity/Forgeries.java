@@ -3,7 +3,6 @@ package dev.caryatid.p2p.identity;
 import dev.caryatid.p2p.PeerId;
 import java.security.cert.CertificateException;
 import java.util.List;
-import org.bouncycastle.asn1.DEROctetString;
 
 /** Certificates that claim an identity whose key their maker does not have. */
 public final class Forgeries {
@@ -18,7 +17,7 @@ public final class Forgeries {
                 PeerCertificate.signedKey(
                     key, Identity.generate().sign(PeerCertificate.message(info)))),
         PeerCertificate.withExtension(info -> PeerCertificate.signedKey(key, overheard)),
-        PeerCertificate.withExtension(info -> new DEROctetString(key)));
+        PeerCertificate.withExtension(info -> Der.write(Der.OCTETS, key)));
   }
 
   public static PeerId verifyExtension(byte[] extension) throws CertificateException {

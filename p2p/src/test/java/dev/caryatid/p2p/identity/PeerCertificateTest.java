@@ -1,16 +1,20 @@
 package dev.caryatid.p2p.identity;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.caryatid.p2p.wire.Protobuf;
 import dev.caryatid.p2p.wire.Varint;
 import java.security.GeneralSecurityException;
 import java.security.KeyPair;
 import java.security.KeyPairGenerator;
+import java.security.SecureRandom;
 import java.security.Signature;
+import java.security.cert.CertificateException;
 import org.bouncycastle.jce.interfaces.ECPublicKey;
 import org.bouncycastle.jce.provider.BouncyCastleProvider;
 import org.bouncycastle.jce.spec.ECNamedCurveGenParameterSpec;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
@@ -40,6 +44,40 @@ class PeerCertificateTest {
 
     assertThat(PeerCertificate.verify(shown.certificate().getEncoded()).toString())
         .startsWith(prefix);
+  }
+
+  @Test
+  void secp256k1AgreesWithBouncyCastleOnGoodAndBadSignatures() throws Exception {
+    SecureRandom seeded = SecureRandom.getInstance("SHA1PRNG");
+    seeded.setSeed(1);
+    KeyPairGenerator generator = KeyPairGenerator.getInstance("ECDSA", PROVIDER);
+    generator.initialize(new ECNamedCurveGenParameterSpec("secp256k1"), seeded);
+    for (int i = 0; i < 20; i++) {
+      KeyPair pair = generator.generateKeyPair();
+      byte[] key = ((ECPublicKey) pair.getPublic()).getQ().getEncoded(true);
+      byte[] message = {(byte) i};
+      byte[] signature = sign("ECDSA", pair, message);
+
+      assertThat(Secp256k1.verify(key, message, signature)).isTrue();
+      assertThat(Secp256k1.verify(key, new byte[] {-1}, signature)).isFalse();
+      key[0] ^= 1;
+      assertThat(Secp256k1.verify(key, message, signature)).isFalse();
+    }
+  }
+
+  @Test
+  void aCertificateWithAnySignedByteChangedIsRefused() throws Exception {
+    Identity identity = Identity.generate();
+    byte[] der = PeerCertificate.of(identity).certificate().getEncoded();
+    int signedEnd = 4 + Der.read(der).children(Der.SEQUENCE, 3, 3).getFirst().encoded().length;
+    assertThat(PeerCertificate.verify(der)).isEqualTo(identity.peerId());
+
+    for (int at = 0; at < signedEnd; at++) {
+      byte[] changed = der.clone();
+      changed[at] ^= 1;
+      assertThatThrownBy(() -> PeerCertificate.verify(changed))
+          .isInstanceOf(CertificateException.class);
+    }
   }
 
   private static byte[] sign(String algorithm, KeyPair pair, byte[] message) {
