@@ -17,8 +17,8 @@
       <artifactId>caryatid-sdk</artifactId>
     </dependency>
     <dependency>
-      <groupId>io.vertx</groupId>
-      <artifactId>vertx-core</artifactId>
+      <groupId>dev.caryatid</groupId>
+      <artifactId>caryatid-http</artifactId>
     </dependency>
     <dependency>
       <groupId>dev.caryatid</groupId>

@@ -1,11 +1,11 @@
 /** The module that serves hyveOS's client API. */
 module dev.caryatid.bridge {
+  requires dev.caryatid.http;
   requires dev.caryatid.mesh;
   requires dev.caryatid.process;
   requires com.google.protobuf;
   requires io.netty.common;
   requires io.netty.transport;
-  requires io.vertx.core;
   requires io.vertx.grpc.common;
   requires io.vertx.grpc.server;
 

@@ -1,12 +1,12 @@
 /** The module that turns HTTP into bus requests. */
 module dev.caryatid.rest {
+  requires dev.caryatid.http;
   requires dev.caryatid.sdk;
   requires io.netty.codec;
   requires io.netty.codec.http;
   requires io.netty.common;
   requires io.netty.handler;
   requires io.netty.transport;
-  requires io.vertx.core;
 
   // The process binds the settings record by reflection.
   opens dev.caryatid.rest;

@@ -1,14 +1,12 @@
 package dev.caryatid.bridge;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
+import dev.caryatid.http.Access;
 import dev.caryatid.process.topic.Topics;
 import io.vertx.core.Context;
 import io.vertx.core.buffer.Buffer;
 import io.vertx.core.http.HttpConnection;
 import io.vertx.grpc.common.GrpcStatus;
 import io.vertx.grpc.server.GrpcServerRequest;
-import java.security.MessageDigest;
 import java.time.Duration;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -55,7 +53,7 @@ final class Calls {
   void begin(GrpcServerRequest<Buffer, Buffer> request, @Nullable String token) {
     Methods.Method<?> method = methods.find(request.fullMethodName());
     Set<Call> calls = open.get(request.connection());
-    if (token != null && !shows(request, token)) {
+    if (token != null && !Access.showsToken(request.headers(), token, false)) {
       refuse(
           request,
           GrpcStatus.UNAUTHENTICATED,
@@ -82,13 +80,6 @@ final class Calls {
     if (--count == 0 && stopping) {
       drained.countDown();
     }
-  }
-
-  private static boolean shows(GrpcServerRequest<?, ?> request, String token) {
-    String shown =
-        String.valueOf(request.headers().get("authorization"))
-            .replaceFirst("^(?i)bearer +|^.*", "");
-    return MessageDigest.isEqual(shown.getBytes(UTF_8), token.getBytes(UTF_8));
   }
 
   private static void refuse(GrpcServerRequest<?, ?> request, GrpcStatus status, String reason) {

@@ -1,11 +1,11 @@
 package dev.caryatid.bridge;
 
+import dev.caryatid.http.Access;
 import dev.caryatid.process.topic.Topics;
 import io.vertx.core.http.HttpMethod;
 import io.vertx.core.http.HttpServerRequest;
 import io.vertx.core.http.HttpServerResponse;
 import java.util.List;
-import java.util.Locale;
 
 /** Keeps pages from other origins out, and tells browsers which ones may come in. */
 final class Origins {
@@ -15,14 +15,14 @@ final class Origins {
 
   /** Checks an entry of {@code allow-origins}, and spells it as a browser does. */
   static String asSent(String origin) {
-    String plain = origin.toLowerCase(Locale.ROOT).replaceFirst("/$", "");
-    if (!plain.matches("\\*|[a-z][a-z0-9+.-]*://[^/?#@*\\s]+")) {
+    String sent = Access.originAsSent(origin);
+    if (sent == null) {
       throw new IllegalArgumentException(
           "allow-origins holds "
               + Topics.quote(origin)
               + ", which is no origin such as \"https://example.com\"");
     }
-    return plain.replaceFirst("^(http://.*):80$|^(https://.*):443$", "$1$2");
+    return sent;
   }
 
   /**

@@ -1,14 +1,8 @@
 package dev.caryatid.bridge;
 
-import static java.util.Objects.requireNonNull;
-
-import io.vertx.core.Context;
-import io.vertx.core.Future;
-import io.vertx.core.Promise;
+import dev.caryatid.http.FirstByteDeadline;
+import dev.caryatid.http.HttpHost;
 import io.vertx.core.Vertx;
-import io.vertx.core.VertxOptions;
-import io.vertx.core.file.FileSystemOptions;
-import io.vertx.core.http.HttpServer;
 import io.vertx.core.http.HttpServerOptions;
 import io.vertx.core.net.SocketAddress;
 import io.vertx.grpc.server.GrpcServer;
@@ -18,7 +12,6 @@ import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
 import java.time.Duration;
-import java.util.concurrent.ExecutionException;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 
@@ -27,27 +20,26 @@ final class Server implements AutoCloseable {
   /** Room for the largest response that a peer takes. */
   static final int MAX_MESSAGE_BYTES = 11 << 20;
 
+  static final int MAX_CONNECTIONS = 1024;
+
   private static final int STREAMS_PER_CONNECTION = 1024;
   private static final Duration GRACE = Duration.ofSeconds(5);
 
   private final Settings settings;
   private final Logger log;
   private final Vertx vertx;
-  private final Context loop;
+  private final HttpHost httpHost;
   private final Calls calls;
   private volatile @Nullable SocketFile socket;
 
   Server(Settings settings, Methods methods, Logger log) {
     this.settings = settings;
     this.log = log;
-    var noFiles = new FileSystemOptions().setClassPathResolvingEnabled(false);
-    vertx =
-        Vertx.builder()
-            .with(new VertxOptions().setEventLoopPoolSize(1).setFileSystemOptions(noFiles))
-            .withTransport(new Acceptor())
-            .build();
-    loop = vertx.getOrCreateContext();
-    calls = new Calls(methods, loop, log);
+    httpHost =
+        new HttpHost(
+            1, MAX_CONNECTIONS, accepted -> accepted.pipeline().addFirst(new FirstByteDeadline()));
+    vertx = httpHost.vertx();
+    calls = new Calls(methods, httpHost.loops().getFirst(), log);
   }
 
   void open() throws IOException, InterruptedException {
@@ -83,28 +75,21 @@ final class Server implements AutoCloseable {
     GrpcServer grpc =
         GrpcServer.server(vertx, new GrpcServerOptions().setMaxMessageSize(MAX_MESSAGE_BYTES))
             .callHandler(request -> calls.begin(request, token));
-    HttpServer server =
-        vertx
-            .createHttpServer(options)
-            .connectionHandler(calls::connected)
-            .exceptionHandler(failure -> log.debug("a connection failed before a call", failure))
-            .requestHandler(
-                request -> {
-                  if (Origins.admit(request, settings.allowOrigins())) {
-                    grpc.handle(request);
-                  }
-                });
-    // A server runs on the context that tells it to listen.
-    Promise<HttpServer> bound = Promise.promise();
-    loop.runOnContext(
-        none ->
-            Future.succeededFuture().compose(ready -> server.listen(address)).onComplete(bound));
-    try {
-      return bound.future().toCompletionStage().toCompletableFuture().get().actualPort();
-    } catch (ExecutionException e) {
-      throw new IOException(
-          "cannot listen on " + where + ": " + requireNonNull(e.getCause()).getMessage(), e);
-    }
+    return httpHost.listen(
+        address,
+        where,
+        loop ->
+            vertx
+                .createHttpServer(options)
+                .connectionHandler(calls::connected)
+                .exceptionHandler(
+                    failure -> log.debug("a connection failed before a call", failure))
+                .requestHandler(
+                    request -> {
+                      if (Origins.admit(request, settings.allowOrigins())) {
+                        grpc.handle(request);
+                      }
+                    }));
   }
 
   void drain() throws InterruptedException {
@@ -113,7 +98,7 @@ final class Server implements AutoCloseable {
 
   @Override
   public void close() throws IOException {
-    vertx.close().await();
+    httpHost.close();
     SocketFile file = socket;
     if (file != null) {
       file.close();

@@ -1,11 +1,10 @@
 package dev.caryatid.bridge;
 
+import dev.caryatid.http.Access;
 import dev.caryatid.process.topic.Topics;
 import dev.caryatid.sdk.InvalidTopicException;
 import dev.caryatid.sdk.Setting;
-import java.net.InetAddress;
 import java.net.InetSocketAddress;
-import java.net.UnknownHostException;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
@@ -27,12 +26,7 @@ record Settings(
   private static final int DEFAULT_PORT = 8080;
 
   Settings {
-    if (token.isPresent() && !token.get().matches("[!-~]+")) {
-      throw new IllegalArgumentException("token must be printable ASCII without spaces");
-    }
-    if (!resolve(address.orElse(LOOPBACK)).isLoopbackAddress()
-        && token.isEmpty()
-        && !allowUnauthenticated) {
+    if (Access.isOpenToStrangers(address.orElse(LOOPBACK), token) && !allowUnauthenticated) {
       throw new IllegalArgumentException(
           "listening beyond loopback needs a token, or allow-unauthenticated = true");
     }
@@ -51,16 +45,8 @@ record Settings(
     return socket.isPresent() && address.isEmpty() && port.isEmpty()
         ? Optional.empty()
         : Optional.of(
-            new InetSocketAddress(resolve(address.orElse(LOOPBACK)), port.orElse(DEFAULT_PORT)));
-  }
-
-  private static InetAddress resolve(String address) {
-    try {
-      return InetAddress.getByName(address);
-    } catch (UnknownHostException e) {
-      throw new IllegalArgumentException(
-          "address is neither an IP address nor a known host name", e);
-    }
+            new InetSocketAddress(
+                Access.resolve(address.orElse(LOOPBACK)), port.orElse(DEFAULT_PORT)));
   }
 
   @Override

@@ -61,7 +61,7 @@ class LimitsTest {
 
   @Test
   void aConnectionOverTheLimitIsClosedUntilAnotherLeaves() throws IOException {
-    for (int i = 1; i < Acceptor.MAX_CONNECTIONS; i++) {
+    for (int i = 1; i < Server.MAX_CONNECTIONS; i++) {
       assertThat(isOneMoreServed()).isTrue();
     }
     connect(); // One that is silent counts too.

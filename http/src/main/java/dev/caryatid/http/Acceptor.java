@@ -1,8 +1,7 @@
-package dev.caryatid.bridge;
+package dev.caryatid.http;
 
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelFactory;
-import io.netty.channel.ChannelFutureListener;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.channel.IoHandlerFactory;
@@ -10,29 +9,50 @@ import io.netty.channel.ServerChannel;
 import io.netty.channel.socket.DatagramChannel;
 import io.vertx.core.net.SocketAddress;
 import io.vertx.core.spi.transport.Transport;
-import java.util.concurrent.Future;
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Vert.x's NIO transport, counting sockets as they are accepted. Vert.x shows a connection only
- * once it has said which HTTP it speaks, so silent ones would be neither bounded nor closed.
+ * Vert.x's NIO transport, with a hand on each socket as it is accepted. Vert.x shows a connection
+ * only after its TLS handshake or its first bytes, too late to bound silent ones, and cannot close
+ * a port without its connections.
  */
 final class Acceptor implements Transport, io.vertx.core.transport.Transport {
-  static final int MAX_CONNECTIONS = 1024;
-  private static final int FIRST_BYTE_SECONDS = 10;
-
   private final Transport nio = NIO.implementation();
-  private final Semaphore room = new Semaphore(MAX_CONNECTIONS);
+  private final List<ServerChannel> ports = new CopyOnWriteArrayList<>();
+  private final Semaphore room;
+  private final Consumer<Channel> prepare;
+
+  Acceptor(int maxSockets, Consumer<Channel> prepare) {
+    this.room = new Semaphore(maxSockets);
+    this.prepare = prepare;
+  }
 
   @Override
   public ChannelFactory<? extends ServerChannel> serverChannelFactory(boolean domainSocket) {
     return () -> {
       ServerChannel port = nio.serverChannelFactory(domainSocket).newChannel();
       port.pipeline().addFirst(new Counter());
+      ports.add(port);
       return port;
     };
+  }
+
+  void closePorts(Duration patience) {
+    for (ServerChannel port : ports) {
+      if (port.isOpen()) {
+        port.close().awaitUninterruptibly(patience.toMillis());
+        // The selector lets go of a closed socket only on its next turn.
+        port.eventLoop()
+            .schedule(() -> {}, 1, TimeUnit.MILLISECONDS)
+            .awaitUninterruptibly(patience.toMillis());
+      }
+    }
   }
 
   private final class Counter extends ChannelInboundHandlerAdapter {
@@ -41,41 +61,20 @@ final class Acceptor implements Transport, io.vertx.core.transport.Transport {
       Channel socket = (Channel) accepted;
       if (room.tryAcquire()) {
         socket.pipeline().addFirst(new Place());
+        prepare.accept(socket);
         context.fireChannelRead(socket);
       } else {
+        // A channel that has no event loop yet can be closed in no other way.
         socket.unsafe().closeForcibly();
       }
     }
   }
 
-  /** One socket's place among the connections, which it loses if it says nothing. */
+  /** One socket's place among those that may be open. */
   private final class Place extends ChannelInboundHandlerAdapter {
-    private @Nullable Future<?> deadline;
-
-    @Override
-    public void handlerAdded(ChannelHandlerContext context) {
-      Runnable close =
-          () -> context.close().addListener(ChannelFutureListener.FIRE_EXCEPTION_ON_FAILURE);
-      deadline = context.executor().schedule(close, FIRST_BYTE_SECONDS, TimeUnit.SECONDS);
-    }
-
-    @Override
-    public void channelRead(ChannelHandlerContext context, Object bytes) {
-      cancelDeadline();
-      context.fireChannelRead(bytes);
-    }
-
     @Override
     public void handlerRemoved(ChannelHandlerContext context) {
-      cancelDeadline();
       room.release();
-    }
-
-    private void cancelDeadline() {
-      if (deadline != null) {
-        deadline.cancel(false);
-        deadline = null;
-      }
     }
   }
 

@@ -1,33 +1,35 @@
 package dev.caryatid.rest;
 
+import static java.util.Objects.requireNonNull;
+
+import dev.caryatid.http.Access;
 import io.vertx.core.MultiMap;
 import io.vertx.core.http.HttpHeaders;
 import io.vertx.core.http.HttpMethod;
 import io.vertx.core.http.HttpServerRequest;
 import java.util.List;
-import java.util.Locale;
 import java.util.Set;
-import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /** Tells browsers which other origins' pages may call this server. With no origins it is silent. */
 final class Cors {
-  private static final Pattern ORIGIN =
-      Pattern.compile("[a-zA-Z][a-zA-Z0-9+.-]*://([\\w.-]+|\\[[\\p{XDigit}:.]+])(:\\d{1,5})?/?");
   private static final String PREFLIGHT_SECONDS = "600";
 
   private final Set<String> origins;
   private final boolean credentials;
 
   Cors(Settings settings) {
-    origins = settings.corsOrigins().stream().map(Cors::asSent).collect(Collectors.toSet());
+    origins =
+        settings.corsOrigins().stream()
+            .map(origin -> requireNonNull(Access.originAsSent(origin)))
+            .collect(Collectors.toSet());
     credentials = settings.corsCredentials();
   }
 
   static void check(List<String> origins, boolean credentials) {
     for (int i = 0; i < origins.size(); i++) {
-      if (!origins.get(i).equals("*") && !ORIGIN.matcher(origins.get(i)).matches()) {
+      if (Access.originAsSent(origins.get(i)) == null) {
         throw new IllegalArgumentException(
             "entry %d of cors-origins must be \"*\" or an origin such as \"https://example.com\""
                 .formatted(i + 1));
@@ -36,15 +38,6 @@ final class Cors {
     if (credentials && origins.contains("*")) {
       throw new IllegalArgumentException("cors-credentials needs named cors-origins, not \"*\"");
     }
-  }
-
-  /** Spells an origin as a browser does. */
-  private static String asSent(String origin) {
-    return origin
-        .toLowerCase(Locale.ROOT)
-        .replaceFirst("/$", "")
-        .replaceFirst("^(http://.*):80$", "$1")
-        .replaceFirst("^(https://.*):443$", "$1");
   }
 
   boolean isPreflight(HttpServerRequest request) {

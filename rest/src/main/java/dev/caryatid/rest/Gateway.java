@@ -1,5 +1,6 @@
 package dev.caryatid.rest;
 
+import dev.caryatid.http.HttpHost;
 import dev.caryatid.sdk.BusOptions;
 import dev.caryatid.sdk.Context;
 import dev.caryatid.sdk.MessageBus;
@@ -133,7 +134,7 @@ final class Gateway {
       loop.runOnContext(
           unused -> List.copyOf(connections.values()).forEach(Connection::refuseUpload));
     }
-    dispatcher.awaitSent(Listener.WAIT);
+    dispatcher.awaitSent(HttpHost.WAIT);
   }
 
   /** Waits until every response is written, and returns how many are not. */

@@ -98,7 +98,7 @@ class LimitsTest {
     try (Running server = start("max-connections = 1")) {
       Client first = server.connect();
       assertThat(first.head("GET /echo").read().code()).isEqualTo(200);
-      for (int i = 0; i < 2 * Acceptor.SPARE_SOCKETS; i++) {
+      for (int i = 0; i < 2 * Listener.SPARE_SOCKETS; i++) {
         Client extra = server.connect();
         assertThat(extra.head("GET /echo").read().code()).isEqualTo(503);
         assertThat(extra.isHungUp()).isTrue();
@@ -111,7 +111,7 @@ class LimitsTest {
   @Test
   void socketsBeyondTheSpareOnesAreClosedUnanswered() throws Exception {
     try (Running server = start("max-connections = 1")) {
-      for (int i = 0; i <= Acceptor.SPARE_SOCKETS; i++) {
+      for (int i = 0; i <= Listener.SPARE_SOCKETS; i++) {
         server.connect();
       }
       assertThat(server.connect().head("GET /echo").isHungUp()).isTrue();
