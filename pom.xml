@@ -20,6 +20,7 @@
     <module>sdk</module>
     <module>process</module>
     <module>fixtures</module>
+    <module>http</module>
     <module>rest</module>
     <module>testkit</module>
     <module>stress</module>
@@ -29,6 +30,7 @@
     <module>bridge</module>
     <module>modules</module>
     <module>console</module>
+    <module>spring-boot-starter</module>
     <module>cli</module>
     <module>bom</module>
     <module>dist</module>
@@ -44,6 +46,7 @@
     <maven.install.skip>false</maven.install.skip>
     <!-- Most suites end before the optimising compiler pays off. Those that need it empty this. -->
     <test.compilers>-XX:TieredStopAtLevel=1</test.compilers>
+    <netty.version>4.2.21.Final</netty.version>
     <protobuf.version>4.36.2</protobuf.version>
     <nullaway.packages>dev.caryatid</nullaway.packages>
     <errorprone>-Xplugin:ErrorProne -XepDisableWarningsInGeneratedCode -XepExcludedPaths:.*/target/generated-.*</errorprone>
@@ -59,6 +62,11 @@
       <dependency>
         <groupId>dev.caryatid</groupId>
         <artifactId>caryatid-process</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.caryatid</groupId>
+        <artifactId>caryatid-http</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>
@@ -121,9 +129,45 @@
       <dependency>
         <groupId>io.netty</groupId>
         <artifactId>netty-bom</artifactId>
-        <version>4.2.21.Final</version>
+        <version>${netty.version}</version>
         <type>pom</type>
         <scope>import</scope>
+      </dependency>
+      <!-- Netty's BOM has these at run time only, but the module dev.caryatid.p2p requires them. -->
+      <dependency>
+        <groupId>io.netty</groupId>
+        <artifactId>netty-codec-native-quic</artifactId>
+        <version>${netty.version}</version>
+        <classifier>linux-x86_64</classifier>
+        <scope>compile</scope>
+      </dependency>
+      <dependency>
+        <groupId>io.netty</groupId>
+        <artifactId>netty-codec-native-quic</artifactId>
+        <version>${netty.version}</version>
+        <classifier>linux-aarch_64</classifier>
+        <scope>compile</scope>
+      </dependency>
+      <dependency>
+        <groupId>io.netty</groupId>
+        <artifactId>netty-codec-native-quic</artifactId>
+        <version>${netty.version}</version>
+        <classifier>osx-x86_64</classifier>
+        <scope>compile</scope>
+      </dependency>
+      <dependency>
+        <groupId>io.netty</groupId>
+        <artifactId>netty-codec-native-quic</artifactId>
+        <version>${netty.version}</version>
+        <classifier>osx-aarch_64</classifier>
+        <scope>compile</scope>
+      </dependency>
+      <dependency>
+        <groupId>io.netty</groupId>
+        <artifactId>netty-codec-native-quic</artifactId>
+        <version>${netty.version}</version>
+        <classifier>windows-x86_64</classifier>
+        <scope>compile</scope>
       </dependency>
       <dependency>
         <groupId>io.vertx</groupId>
@@ -258,8 +302,10 @@
       </dependency>
       <dependency>
         <groupId>io.micrometer</groupId>
-        <artifactId>micrometer-registry-prometheus</artifactId>
+        <artifactId>micrometer-bom</artifactId>
         <version>1.18.0</version>
+        <type>pom</type>
+        <scope>import</scope>
       </dependency>
       <dependency>
         <groupId>io.opentelemetry</groupId>
@@ -341,6 +387,13 @@
         <plugin>
           <artifactId>maven-jar-plugin</artifactId>
           <version>3.5.1</version>
+          <configuration>
+            <archive>
+              <manifest>
+                <addDefaultImplementationEntries>true</addDefaultImplementationEntries>
+              </manifest>
+            </archive>
+          </configuration>
         </plugin>
         <plugin>
           <artifactId>maven-install-plugin</artifactId>
@@ -358,6 +411,7 @@
             <java>
               <includes>
                 <include>src/*/java/**/*.java</include>
+                <include>consumers/*/src/**/*.java</include>
               </includes>
               <googleJavaFormat>
                 <version>1.35.0</version>
@@ -398,7 +452,7 @@
               <detectOfflineLinks>false</detectOfflineLinks>
               <quiet>true</quiet>
               <show>protected</show>
-              <excludePackageNames>*.bridge.*,*.cli.*,*.mesh.*,*.p2p.*,*.codec,*.config,*.correlation,*.delivery,*.memory,*.recurring,*.routing,*.text,*.topic,*.watch</excludePackageNames>
+              <excludePackageNames>*.bridge.*,*.cli.*,*.mesh.*,*.p2p.*,*.codec,*.config,*.correlation,*.delivery,*.memory,*.metrics,*.recurring,*.routing,*.text,*.topic,*.watch</excludePackageNames>
               <additionalJOption>-J-XX:TieredStopAtLevel=1</additionalJOption>
             </configuration>
           </execution>

@@ -1,10 +1,12 @@
 # shellcheck shell=bash
 # Sourced by the other scripts: exports a JAVA_HOME that holds a JDK 21 or newer.
+# If jre_will_do is set, that may be a JRE.
 
-# Prints the feature version of the JDK in a folder, or 0 if there is none.
+# Prints the feature version of the Java in a folder, or 0 if it has no such command.
+#   jdk_version FOLDER [COMMAND]
 jdk_version() {
   local line
-  if [ -x "$1/bin/javac" ] && [ -r "$1/release" ]; then
+  if [ -x "$1/bin/${2:-java}" ] && [ -r "$1/release" ]; then
     while IFS= read -r line; do
       if [[ $line =~ ^JAVA_VERSION=\"([0-9]+) ]]; then
         echo "${BASH_REMATCH[1]}"
@@ -15,15 +17,16 @@ jdk_version() {
   echo 0
 }
 
-# Takes JAVA_HOME, else the JDK on the PATH, else the newest one in the usual places.
-find_jdk() {
+# Takes JAVA_HOME, else the Java on the PATH, else the newest one in the usual places.
+#   find_java COMMAND
+find_java() {
   local home version best="" best_version=20 on_path=""
-  if home=$(command -v javac); then
+  if home=$(command -v "$1"); then
     home=$(readlink -f "$home")
-    on_path=${home%/bin/javac}
+    on_path=${home%/bin/*}
   fi
   for home in "${JAVA_HOME:-}" "$on_path"; do
-    if [ -n "$home" ] && [ "$(jdk_version "$home")" -ge 21 ]; then
+    if [ -n "$home" ] && [ "$(jdk_version "$home" "$1")" -ge 21 ]; then
       export JAVA_HOME=$home
       return
     fi
@@ -32,17 +35,13 @@ find_jdk() {
     "${HOME:-}"/.sdkman/candidates/java/* "${HOME:-}"/.jdks/* \
     /Library/Java/JavaVirtualMachines/*/Contents/Home \
     /opt/homebrew/opt/openjdk*/libexec/openjdk.jdk/Contents/Home; do
-    version=$(jdk_version "$home")
+    version=$(jdk_version "$home" "$1")
     if [ "$version" -gt "$best_version" ]; then
       best=$home
       best_version=$version
     fi
   done
-  if [ -z "$best" ]; then
-    echo "caryatid: no JDK 21 or newer was found. Install one, or set JAVA_HOME to it." >&2
-    return 1
-  fi
-  export JAVA_HOME=$best
+  [ -n "$best" ] && export JAVA_HOME=$best
 }
 
 # Sets the array jvm to what the caryatid command needs.
@@ -54,4 +53,13 @@ jvm_options() {
   fi
 }
 
-find_jdk
+if [ -n "${jre_will_do:-}" ]; then
+  [ "$(jdk_version "${JAVA_HOME:-/nonexistent}")" -ge 21 ] || find_java javac || find_java java || {
+    echo "caryatid: no Java 21 or newer was found. Install one, or set JAVA_HOME to it." >&2
+    return 1
+  }
+  export JAVA_HOME
+elif ! find_java javac; then
+  echo "caryatid: no JDK 21 or newer was found. Install one, or set JAVA_HOME to it." >&2
+  return 1
+fi

@@ -2,7 +2,7 @@
 <project xmlns="http://maven.apache.org/POM/4.0.0">
   <modelVersion>4.0.0</modelVersion>
 
-  <!-- It has no parent, whose versions of other libraries would be imported with it. -->
+  <!-- It has no parent, whose versions of every other library would be imported with it. -->
   <groupId>dev.caryatid</groupId>
   <artifactId>caryatid-bom</artifactId>
   <version>0.2.0</version>
@@ -16,6 +16,10 @@
     </license>
   </licenses>
 
+  <properties>
+    <netty.version>4.2.21.Final</netty.version>
+  </properties>
+
   <dependencyManagement>
     <dependencies>
       <dependency>
@@ -26,6 +30,11 @@
       <dependency>
         <groupId>dev.caryatid</groupId>
         <artifactId>caryatid-process</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.caryatid</groupId>
+        <artifactId>caryatid-http</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>
@@ -72,6 +81,74 @@
         <groupId>dev.caryatid</groupId>
         <artifactId>caryatid-cli</artifactId>
         <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.caryatid</groupId>
+        <artifactId>caryatid-spring-boot-starter</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <!-- The libraries that break if a framework or another dependency brings an older version. -->
+      <dependency>
+        <groupId>io.netty</groupId>
+        <artifactId>netty-bom</artifactId>
+        <version>${netty.version}</version>
+        <type>pom</type>
+        <scope>import</scope>
+      </dependency>
+      <dependency>
+        <groupId>tools.jackson</groupId>
+        <artifactId>jackson-bom</artifactId>
+        <version>3.3.0</version>
+        <type>pom</type>
+        <scope>import</scope>
+      </dependency>
+      <dependency>
+        <groupId>io.opentelemetry</groupId>
+        <artifactId>opentelemetry-bom</artifactId>
+        <version>1.68.0</version>
+        <type>pom</type>
+        <scope>import</scope>
+      </dependency>
+      <dependency>
+        <groupId>com.google.protobuf</groupId>
+        <artifactId>protobuf-java</artifactId>
+        <version>4.36.2</version>
+      </dependency>
+      <!-- Netty's BOM has these at run time only, but the module dev.caryatid.p2p requires them. -->
+      <dependency>
+        <groupId>io.netty</groupId>
+        <artifactId>netty-codec-native-quic</artifactId>
+        <version>${netty.version}</version>
+        <classifier>linux-x86_64</classifier>
+        <scope>compile</scope>
+      </dependency>
+      <dependency>
+        <groupId>io.netty</groupId>
+        <artifactId>netty-codec-native-quic</artifactId>
+        <version>${netty.version}</version>
+        <classifier>linux-aarch_64</classifier>
+        <scope>compile</scope>
+      </dependency>
+      <dependency>
+        <groupId>io.netty</groupId>
+        <artifactId>netty-codec-native-quic</artifactId>
+        <version>${netty.version}</version>
+        <classifier>osx-x86_64</classifier>
+        <scope>compile</scope>
+      </dependency>
+      <dependency>
+        <groupId>io.netty</groupId>
+        <artifactId>netty-codec-native-quic</artifactId>
+        <version>${netty.version}</version>
+        <classifier>osx-aarch_64</classifier>
+        <scope>compile</scope>
+      </dependency>
+      <dependency>
+        <groupId>io.netty</groupId>
+        <artifactId>netty-codec-native-quic</artifactId>
+        <version>${netty.version}</version>
+        <classifier>windows-x86_64</classifier>
+        <scope>compile</scope>
       </dependency>
     </dependencies>
   </dependencyManagement>

@@ -11,6 +11,14 @@
       <fileMode>0755</fileMode>
     </file>
     <file>
+      <source>src/caryatid.cmd</source>
+      <outputDirectory>bin</outputDirectory>
+      <lineEnding>crlf</lineEnding>
+    </file>
+    <file>
+      <source>target/notices/THIRD-PARTY.txt</source>
+    </file>
+    <file>
       <source>../bin/jdk.sh</source>
       <outputDirectory>lib</outputDirectory>
     </file>

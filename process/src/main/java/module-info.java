@@ -10,6 +10,7 @@ module dev.caryatid.process {
   requires org.jctools.core;
   requires org.tomlj;
   requires jdk.unsupported;
+  requires static micrometer.core;
 
   exports dev.caryatid.process;
   exports dev.caryatid.process.spi;
@@ -17,6 +18,8 @@ module dev.caryatid.process {
       dev.caryatid.bridge,
       dev.caryatid.console,
       dev.caryatid.modules;
+  exports dev.caryatid.process.metrics to
+      dev.caryatid.console;
   exports dev.caryatid.process.watch to
       dev.caryatid.console;
   exports dev.caryatid.process.topic to
@@ -25,6 +28,12 @@ module dev.caryatid.process {
       dev.caryatid.mesh,
       dev.caryatid.modules,
       dev.caryatid.rabbitmq;
+
+  // The codec writes the start-up message and the console's state by reflection.
+  opens dev.caryatid.process to
+      tools.jackson.databind;
+  opens dev.caryatid.process.watch to
+      tools.jackson.databind;
 
   uses dev.caryatid.sdk.CaryatidModule;
   uses dev.caryatid.process.spi.BusProvider;

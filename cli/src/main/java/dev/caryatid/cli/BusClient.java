@@ -5,7 +5,10 @@ import dev.caryatid.process.topic.Topics;
 import dev.caryatid.sdk.BusException;
 import dev.caryatid.sdk.MessageBus;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.function.Consumer;
+import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
 /** The argument that names a config, and a process that has that config's buses and no modules. */
@@ -16,10 +19,20 @@ final class BusClient {
       description = "A TOML, YAML or JSON file. Its modules are not run.")
   Path config = Path.of("");
 
+  @Option(
+      names = "--with",
+      paramLabel = "CONFIG",
+      description = "A file that overrides CONFIG. May be repeated.")
+  List<Path> overrides = new ArrayList<>();
+
+  Caryatid.Builder builder() {
+    return Caryatid.builder().config(config, overrides.toArray(Path[]::new)).withoutModules();
+  }
+
   /** Checks the config and that it routes the topic or pattern, connecting to nothing. */
   Caryatid build(String pattern) {
     UsageException.checkDecoded("the topic", pattern);
-    Caryatid process = Caryatid.builder().config(config).withoutModules().build();
+    Caryatid process = builder().build();
     try {
       if (!process.routesRemotely(pattern)) {
         System.err.println(

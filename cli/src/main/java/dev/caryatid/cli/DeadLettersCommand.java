@@ -78,9 +78,8 @@ final class DeadLettersCommand {
     final void visit(Function<Entry, Action> choice) {
       var watch = new CompletableFuture<Watch>();
       try (Caryatid process =
-          Caryatid.builder()
-              .config(client.config)
-              .withoutModules()
+          client
+              .builder()
               .main((context, config) -> watch.complete(context.service(Watch.class)))
               .build()) {
         process.start();

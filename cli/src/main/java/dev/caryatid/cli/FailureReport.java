@@ -1,7 +1,10 @@
 package dev.caryatid.cli;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.caryatid.cli.loading.ModuleLoadException;
 import dev.caryatid.cli.loading.UserModules;
+import dev.caryatid.cli.logging.JsonLog;
 import dev.caryatid.cli.logging.LogSetup;
 import dev.caryatid.cli.logging.LogText;
 import dev.caryatid.p2p.PeerException;
@@ -52,22 +55,33 @@ final class FailureReport {
                       ? "the peer answered with an error: "
                       : "")
                   + e.getMessage());
-      default -> System.err.print("error: unexpected failure\n" + LogText.trace(failure));
+      default -> print("unexpected failure", LogText.trace(failure));
     }
     return ExitCode.SOFTWARE;
   }
 
   static void print(@Nullable String problem) {
-    System.err.println("error: " + LogText.escape(String.valueOf(problem)));
+    print(String.valueOf(problem), "");
+  }
+
+  private static void print(String problem, String trace) {
+    System.err.print(
+        JsonLog.isOn()
+            ? JsonLog.error(problem, trace)
+            : "error: " + LogText.escape(problem) + "\n" + trace);
   }
 
   private static void printWithUserFrames(ProcessException failure) {
-    String.valueOf(failure.getMessage()).lines().forEach(FailureReport::print);
     Throwable thrown = failure.getCause();
-    if (thrown != null
-        && !LogSetup.hasShown(thrown)
-        && LogText.causes(thrown).stream().anyMatch(t -> !userFrames(t).isEmpty())) {
-      System.err.print(LogText.trace(thrown, FailureReport::userFrames));
+    boolean hasFrames =
+        thrown != null
+            && !LogSetup.hasShown(thrown)
+            && LogText.causes(thrown).stream().anyMatch(t -> !userFrames(t).isEmpty());
+    String[] lines = String.valueOf(failure.getMessage()).split("\\R", -1);
+    for (int i = 0; i < lines.length; i++) {
+      boolean traced = hasFrames && i == lines.length - 1;
+      print(
+          lines[i], traced ? LogText.trace(requireNonNull(thrown), FailureReport::userFrames) : "");
     }
   }
 

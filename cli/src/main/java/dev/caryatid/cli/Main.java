@@ -1,6 +1,8 @@
 package dev.caryatid.cli;
 
+import dev.caryatid.cli.logging.JsonLog;
 import dev.caryatid.cli.logging.LogLevels;
+import dev.caryatid.cli.logging.LogText;
 import java.util.Optional;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
@@ -32,6 +34,7 @@ import picocli.CommandLine.ScopeType;
     footerHeading = "%nEnvironment:%n",
     footer = {
       "  CARYATID_LOG             Log levels, such as debug or warn,module.clock=debug",
+      "  CARYATID_LOG_FORMAT      text or json",
       "  CARYATID_OPTS            Options for the JVM, such as -Xmx256m",
       "  CARYATID_<TABLE>__<KEY>  Overrides a key of the config",
       "",
@@ -47,9 +50,10 @@ public final class Main {
 
   private static int execute(String[] args) {
     try {
+      JsonLog.isOn();
       LogLevels.fromEnvironment();
     } catch (IllegalArgumentException e) {
-      FailureReport.print(e.getMessage());
+      System.err.println("error: " + LogText.escape(String.valueOf(e.getMessage())));
       return ExitCode.USAGE;
     }
     Optional<RunCommand> run = RunCommand.ifPlain(args);

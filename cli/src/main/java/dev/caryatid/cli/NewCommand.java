@@ -5,6 +5,8 @@ import static java.util.Objects.requireNonNull;
 
 import java.io.IOException;
 import java.io.InputStream;
+import java.nio.file.AccessDeniedException;
+import java.nio.file.FileSystemException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
@@ -16,7 +18,7 @@ import picocli.CommandLine.Parameters;
 
 @Command(
     name = "new",
-    description = "Writes a Maven project with a module, its config and its test.")
+    description = "Writes a Maven project with a module, its config, its test and a Dockerfile.")
 final class NewCommand implements Runnable {
   /** Where each template goes. */
   private static final Map<String, String> FILES =
@@ -24,6 +26,7 @@ final class NewCommand implements Runnable {
           "pom.xml", "pom.xml",
           "app.toml", "app.toml",
           "README.md", "README.md",
+          "Dockerfile", "Dockerfile",
           "gitignore", ".gitignore",
           "Greeter.java", "src/main/java/app/Greeter.java",
           "GreeterTest.java", "src/test/java/app/GreeterTest.java");
@@ -39,9 +42,18 @@ final class NewCommand implements Runnable {
       }
       write(folder);
     } catch (IOException e) {
-      throw new UsageException("cannot write " + folder + ": " + e);
+      throw new UsageException("cannot write " + folder + ": " + reasonOf(e));
     }
     System.out.println("wrote " + folder + "; its README.md says how to test and run it");
+  }
+
+  private static String reasonOf(IOException failure) {
+    return switch (failure) {
+      case AccessDeniedException e -> "permission denied";
+      case FileSystemException e when e.getReason() == null ->
+          "no folder can be made at " + e.getFile();
+      default -> String.valueOf(failure.getMessage());
+    };
   }
 
   private static boolean isEmptyFolder(Path path) throws IOException {

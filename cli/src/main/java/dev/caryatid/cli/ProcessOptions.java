@@ -11,20 +11,23 @@ import picocli.CommandLine.Parameters;
 
 /** The arguments that name a process: its config and where its modules are. */
 final class ProcessOptions {
-  @Parameters(index = "0", paramLabel = "CONFIG", description = "A TOML, YAML or JSON file.")
-  Path config = Path.of("");
+  @Parameters(
+      arity = "1..*",
+      paramLabel = "CONFIG",
+      description = "TOML, YAML or JSON files. Later ones override earlier ones.")
+  List<Path> configs = new ArrayList<>();
 
   @Option(
       names = "--modules",
       paramLabel = "PATH",
       description =
           "A jar, a .java file, or a folder of them. May be repeated."
-              + " Default: modules/ beside CONFIG.")
+              + " Default: modules/ beside each CONFIG, or else target/modules/.")
   List<Path> modules = new ArrayList<>();
 
   /** Loads the modules and validates the config, starting nothing. */
   Caryatid build() {
-    Caryatid.Builder builder = Caryatid.builder().config(config);
+    Caryatid.Builder builder = builderOn(configs);
     UserModules.register(modulePaths(), builder);
     return builder.build();
   }
@@ -33,7 +36,19 @@ final class ProcessOptions {
     if (!modules.isEmpty()) {
       return modules;
     }
-    Path beside = config.resolveSibling("modules");
-    return Files.isDirectory(beside) ? List.of(beside) : List.of();
+    List<Path> beside = foldersBeside("modules");
+    return beside.isEmpty() ? foldersBeside("target/modules") : beside;
+  }
+
+  private List<Path> foldersBeside(String name) {
+    return configs.stream()
+        .map(config -> config.resolveSibling(name))
+        .filter(Files::isDirectory)
+        .toList();
+  }
+
+  static Caryatid.Builder builderOn(List<Path> configs) {
+    return Caryatid.builder()
+        .config(configs.getFirst(), configs.stream().skip(1).toArray(Path[]::new));
   }
 }

@@ -52,11 +52,16 @@ final class RehearseCommand implements Callable<Integer> {
     try (var free = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
       port = free.getLocalPort();
     }
+    if (!UserModules.canCompile()) {
+      Files.writeString(folder.resolve("app.toml"), "[module.rest-server]\n");
+    }
     Caryatid.Builder builder =
         Caryatid.builder()
             .config(folder.resolve("app.toml"))
             .environment(Map.of("CARYATID_MODULE__REST_SERVER__PORT", Integer.toString(port)));
-    UserModules.register(List.of(jar, folder.resolve("src/main/java")), builder);
+    UserModules.register(
+        UserModules.canCompile() ? List.of(jar, folder.resolve("src/main/java")) : List.of(jar),
+        builder);
     Caryatid process = builder.build();
     process.run(
         () -> {

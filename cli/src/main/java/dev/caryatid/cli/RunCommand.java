@@ -12,22 +12,22 @@ final class RunCommand implements Runnable {
   @Mixin ProcessOptions process = new ProcessOptions();
 
   /**
-   * Reads {@code run CONFIG [--modules PATH]...} without picocli, whose classes are too old for the
-   * JVM to cache and would double the time to start. Anything else is left to picocli.
+   * Reads {@code run CONFIG... [--modules PATH]...} without picocli, whose classes are too old for
+   * the JVM to cache and would double the time to start. Anything else is left to picocli.
    */
   static Optional<RunCommand> ifPlain(String[] args) {
-    if (args.length % 2 != 0 || args.length == 0 || !args[0].equals("run")) {
+    if (args.length < 2 || !args[0].equals("run") || args[1].equals("--modules")) {
       return Optional.empty();
     }
     var command = new RunCommand();
-    for (int i = 1; i < args.length; i += 2) {
-      if (!args[i].matches("(?!-)[ -~]+") || (i > 1 && !args[i - 1].equals("--modules"))) {
+    for (int i = 1; i < args.length; i++) {
+      boolean isOption =
+          args[i].equals("--modules") && i + 1 < args.length && !args[i - 1].equals("--modules");
+      if (args[i].matches("(?!-)[ -~]+")) {
+        (args[i - 1].equals("--modules") ? command.process.modules : command.process.configs)
+            .add(Path.of(args[i]));
+      } else if (!isOption) {
         return Optional.empty();
-      }
-      if (i == 1) {
-        command.process.config = Path.of(args[i]);
-      } else {
-        command.process.modules.add(Path.of(args[i]));
       }
     }
     return Optional.of(command);

@@ -36,12 +36,13 @@ class ArchitectureTest {
           entry("sdk", List.of()),
           entry("process", List.of("sdk")),
           entry("rabbitmq", List.of("process")),
-          entry("rest", List.of("sdk")),
+          entry("http", List.of()),
+          entry("rest", List.of("sdk", "http")),
           entry("modules", List.of("process")),
           entry("p2p", List.of()),
           entry("mesh", List.of("p2p", "process")),
-          entry("bridge", List.of("mesh")),
-          entry("console", List.of("process")),
+          entry("bridge", List.of("mesh", "http")),
+          entry("console", List.of("process", "http")),
           entry("testkit", List.of("process")),
           entry("cli", List.of("rabbitmq", "rest", "modules", "bridge", "console", "testkit")));
 

@@ -11,6 +11,7 @@ import dev.caryatid.fixtures.Programs;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.spi.ToolProvider;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -18,6 +19,8 @@ import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.json.JsonMapper;
 
 @Tag("long")
 class ModuleLoadingTest {
@@ -109,6 +112,78 @@ class ModuleLoadingTest {
     write(folder.resolve("app.toml"), "");
     Program check = programs.caryatid("check", "app.toml", "--modules", name).in(folder).start();
     assertThat(check.awaitExit(2).stderr()).hasLineCount(1).startsWith("error: " + name + ": ");
+  }
+
+  @Test
+  void aUsersCopyOfALibraryWinsAndIsNotMixedWithTheCommands() throws Exception {
+    jar(
+        compile(
+            "Pattern",
+            "package com.google.re2j; public class Pattern { public static String whose() { return \"mine\"; } }"),
+        "modules/re2j.jar");
+    probe(
+        folder,
+        """
+        context.log().info("{} {}", com.google.re2j.Pattern.whose(),
+            Probe.class.getClassLoader().getResource("com/google/re2j/Matcher.class"));
+        """);
+
+    programs.caryatid("run", "app.toml").in(folder).start().awaitReady().awaitLog("mine null");
+  }
+
+  @Test
+  void aNewerCopyOfASharedLibraryIsPassedOverWithAWarning() throws Exception {
+    Path classes = compile("Logger", "package org.slf4j; public interface Logger {}");
+    Path manifest = write(folder.resolve("manifest"), "Implementation-Version: 9.1\n");
+    probe(folder, "context.log().info(\"logged\");");
+    tool(
+        "jar",
+        "cfm",
+        folder + "/modules/slf4j.jar",
+        manifest.toString(),
+        "-C",
+        classes.toString(),
+        ".");
+
+    programs
+        .caryatid("run", "app.toml")
+        .in(folder)
+        .start()
+        .awaitLog("slf4j.jar: this is version 9.1, but", "logged");
+  }
+
+  @Test
+  void aLibrarysServicesAreFoundFromInit() throws Exception {
+    Path classes =
+        compile(
+            "Plug",
+            "public class Plug implements Runnable { public void run() { System.err.println(\"plugged in\"); } }");
+    write(classes.resolve("META-INF/services/java.lang.Runnable"), "Plug\n");
+    jar(classes, "modules/plug.jar");
+    probe(folder, "java.util.ServiceLoader.load(Runnable.class).forEach(Runnable::run);");
+
+    programs.caryatid("run", "app.toml").in(folder).start().awaitLog("plugged in");
+  }
+
+  @Test
+  void aJsonLogHoldsAnyTextAndTheCommandsOwnFailure() throws Exception {
+    probe(
+        folder,
+        "org.slf4j.MDC.put(\"id\", \"7\"); context.log().warn(\"a\\\"b\\\\n\\n\"); throw new Exception(\"no\");");
+
+    String log =
+        programs
+            .caryatid("run", "app.toml")
+            .env("CARYATID_LOG_FORMAT", "json")
+            .in(folder)
+            .start()
+            .awaitExit(1)
+            .stderr();
+
+    List<JsonNode> entries = log.lines().map(new JsonMapper()::readTree).toList();
+    assertThat(entries.getFirst().get("message").asString()).isEqualTo("a\"b\\n\n");
+    assertThat(entries.getFirst().at("/context/id").asString()).isEqualTo("7");
+    assertThat(entries.getLast().get("stack_trace").asString()).contains("Probe.init");
   }
 
   private Path compile(String className, String source) throws IOException {

@@ -1,5 +1,6 @@
 package dev.caryatid.cli;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
@@ -21,6 +22,7 @@ import java.net.URI;
 import java.net.http.HttpClient;
 import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HexFormat;
@@ -30,6 +32,8 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.api.io.TempDir;
 
 /** Traces and health checks, with every kind of bus in one system. */
 @Tag("broker")
@@ -157,22 +161,93 @@ class ObservingTest {
                       .containsExactly(
                           "request rest.get.order",
                           "handle rest.get.order",
-                          "request broker.ask",
+                          "request broker.#",
                           "handle broker.ask",
-                          "request peers.ask",
+                          "request peers.#",
                           "handle peers.ask",
-                          "publish local.told",
-                          "receive local.*",
-                          "publish peers.told",
-                          "receive peers.told",
-                          "publish broker.told",
-                          "receive broker.told"));
+                          "publish local.#",
+                          "process local.*",
+                          "publish peers.#",
+                          "process peers.told",
+                          "publish broker.#",
+                          "process broker.told"));
       assertThat(spans)
           .hasSize(12)
           .allMatch(span -> span.trace.equals(TRACE) && span.state.equals("vendor=value"));
     } finally {
       collector.stop(0);
     }
+  }
+
+  @RegisterExtension final Programs programs = new Programs();
+
+  @Test
+  void theOtelVariablesNameTheCollectorItsHeadersAndTheService(@TempDir Path folder)
+      throws Exception {
+    List<String> exports = new CopyOnWriteArrayList<>();
+    HttpServer collector =
+        HttpServer.create(
+            new InetSocketAddress(InetAddress.getLoopbackAddress(), 0),
+            0,
+            "/v1/traces",
+            exchange -> {
+              byte[] body = exchange.getRequestBody().readAllBytes();
+              exports.add(
+                  exchange.getRequestHeaders().getFirst("api-key") + " " + new String(body, UTF_8));
+              collect(body);
+              exchange.sendResponseHeaders(200, -1);
+              exchange.close();
+            });
+    collector.start();
+    try {
+      Path config =
+          Fixtures.probe(
+              folder,
+              "for (int i = 0; i < 300; i++) context.bus().publish(i < 100 ? \"orders.\" + i : i + \".x\", i);");
+      programs
+          .caryatid("run", config, Fixtures.write(folder.resolve("traced.toml"), "[tracing]"))
+          .env(
+              "OTEL_EXPORTER_OTLP_ENDPOINT", "http://127.0.0.1:" + collector.getAddress().getPort())
+          .env("OTEL_EXPORTER_OTLP_HEADERS", "api-key=open%20sesame")
+          .env("OTEL_SERVICE_NAME", "the-shop")
+          .start()
+          .awaitReady();
+
+      await().atMost(Duration.ofMinutes(1)).until(() -> spans.size() == 300);
+      assertThat(exports.getFirst())
+          .startsWith("open sesame ")
+          .contains("the-shop", "messaging.operation.type");
+      assertThat(spans.stream().map(Span::name).distinct())
+          .hasSize(101)
+          .contains("publish orders.#", "publish #");
+    } finally {
+      collector.stop(0);
+    }
+  }
+
+  @Test
+  void aProcessServesButIsNotReadyDuringItsShutdownDelay(@TempDir Path folder) throws Exception {
+    int port = Programs.freePort();
+    int console = Programs.freePort();
+    Path config =
+        Fixtures.probe(
+            folder,
+            "dev.caryatid.sdk.rest.RestRoutes.on(context.bus()).handle(\"GET /\", r -> dev.caryatid.sdk.rest.RestResponse.empty(204));");
+    Path ports =
+        Fixtures.write(
+            folder.resolve("ports.toml"),
+            "shutdown-delay = '1h'\nmodule.rest-server.port = %d\nmodule.console.port = %d"
+                .formatted(port, console));
+
+    programs
+        .caryatid("run", config, ports)
+        .start()
+        .awaitReady()
+        .signal("TERM")
+        .awaitLog("no longer ready");
+
+    assertThat(get(console, "/health/ready").body()).isEqualTo("the process is stopping\n");
+    assertThat(get(port, "/").statusCode()).isEqualTo(204);
   }
 
   @Test

@@ -1,10 +1,7 @@
 package dev.caryatid.console;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
+import dev.caryatid.http.Access;
 import io.vertx.core.http.HttpServerRequest;
-import java.security.MessageDigest;
-import java.util.Base64;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
@@ -27,22 +24,8 @@ record Guard(Settings settings) {
   boolean showsToken(HttpServerRequest request) {
     return settings
         .token()
-        .map(token -> MessageDigest.isEqual(shown(request).getBytes(UTF_8), token.getBytes(UTF_8)))
+        .map(token -> Access.showsToken(request.headers(), token, true))
         .orElse(true);
-  }
-
-  private static String shown(HttpServerRequest request) {
-    String[] words = String.valueOf(request.getHeader("authorization")).split(" +", 2);
-    if (words.length == 2 && words[0].equalsIgnoreCase("bearer")) {
-      return words[1];
-    }
-    try {
-      return words.length == 2 && words[0].equalsIgnoreCase("basic")
-          ? new String(Base64.getDecoder().decode(words[1]), UTF_8).replaceFirst("^[^:]*:?", "")
-          : "";
-    } catch (IllegalArgumentException notBase64) {
-      return "";
-    }
   }
 
   /** Returns whether a page of another site made the request, which could then start tails. */

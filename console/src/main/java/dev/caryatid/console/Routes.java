@@ -3,8 +3,12 @@ package dev.caryatid.console;
 import static java.util.Objects.requireNonNull;
 
 import dev.caryatid.process.codec.Codec;
+import dev.caryatid.process.metrics.SnapshotMeters;
 import dev.caryatid.process.watch.Watch;
 import dev.caryatid.sdk.Context;
+import io.micrometer.core.instrument.binder.jvm.JvmMemoryMetrics;
+import io.micrometer.prometheusmetrics.PrometheusConfig;
+import io.micrometer.prometheusmetrics.PrometheusMeterRegistry;
 import io.vertx.core.Vertx;
 import io.vertx.core.buffer.Buffer;
 import io.vertx.core.http.HttpMethod;
@@ -18,6 +22,7 @@ import java.util.concurrent.Callable;
 import java.util.function.Supplier;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
 
@@ -32,22 +37,32 @@ final class Routes {
 
   private final Guard guard;
   private final Watch watch;
-  private final Metrics metrics;
+  private final PrometheusMeterRegistry registry =
+      new PrometheusMeterRegistry(PrometheusConfig.DEFAULT);
+  private final SnapshotMeters meters = new SnapshotMeters(registry);
   final Observatory observatory;
   final Tails tails;
 
   Routes(Context context, Settings settings) {
     guard = new Guard(settings);
     watch = context.service(Watch.class);
-    metrics = new Metrics();
-    observatory = new Observatory(watch, metrics.registry, context.id());
+    new JvmMemoryMetrics().bindTo(registry);
+    observatory = new Observatory(watch, registry, context.id());
     tails = new Tails(context.bus(), context.service(Codec.class));
   }
 
   /** Loads what the first look would wait for, as that often comes when the cores are busy. */
   void warmUp() {
     observatory.stateAsJson();
-    metrics.scrape(watch.snapshot(""), observatory.cpu.totals());
+    scrape();
+  }
+
+  private String scrape() {
+    meters.update(
+        watch.snapshot(""),
+        observatory.cpu.totals().stream()
+            .collect(Collectors.toMap(CpuSampler.Use::module, CpuSampler.Use::seconds)));
+    return registry.scrape();
   }
 
   void handle(HttpServerRequest request) {
@@ -91,9 +106,7 @@ final class Routes {
     switch (path) {
       case "/metrics" ->
           sendWhenMade(
-              response,
-              "text/plain; version=0.0.4; charset=utf-8",
-              () -> Buffer.buffer(metrics.scrape(watch.snapshot(""), observatory.cpu.totals())));
+              response, "text/plain; version=0.0.4; charset=utf-8", () -> Buffer.buffer(scrape()));
       case "/api/state" ->
           sendWhenMade(
               response, "application/json", () -> Buffer.buffer(observatory.stateAsJson()));

@@ -1,17 +1,10 @@
 package dev.caryatid.console;
 
-import static java.util.Objects.requireNonNull;
-
-import io.vertx.core.Vertx;
-import io.vertx.core.VertxOptions;
-import io.vertx.core.file.FileSystemOptions;
-import io.vertx.core.http.HttpConnection;
-import io.vertx.core.http.HttpServer;
+import dev.caryatid.http.Access;
+import dev.caryatid.http.HttpHost;
 import io.vertx.core.http.HttpServerOptions;
 import io.vertx.core.net.SocketAddress;
 import java.io.IOException;
-import java.util.concurrent.ExecutionException;
-import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -24,8 +17,7 @@ final class Server {
 
   private final Settings settings;
   private final Routes routes;
-  private final AtomicInteger connections = new AtomicInteger();
-  private volatile @Nullable Vertx vertx;
+  private volatile @Nullable HttpHost host;
 
   Server(Settings settings, Routes routes) {
     this.settings = settings;
@@ -34,48 +26,28 @@ final class Server {
 
   /** Returns the host and port. */
   String open() throws IOException, InterruptedException {
-    var noFiles = new FileSystemOptions().setClassPathResolvingEnabled(false);
-    Vertx opened =
-        Vertx.vertx(new VertxOptions().setEventLoopPoolSize(1).setFileSystemOptions(noFiles));
-    vertx = opened;
-    HttpServer server =
-        opened
-            .createHttpServer(
-                new HttpServerOptions()
-                    .setHttp2ClearTextEnabled(false)
-                    .setIdleTimeout(IDLE_SECONDS))
-            .connectionHandler(this::connected)
-            .exceptionHandler(failure -> {})
-            .requestHandler(routes::handle);
-    try {
-      return settings.address()
-          + ":"
-          + server
-              .listen(SocketAddress.inetSocketAddress(settings.socket()))
-              .toCompletionStage()
-              .toCompletableFuture()
-              .get()
-              .actualPort();
-    } catch (ExecutionException e) {
-      throw new IOException(
-          "cannot listen on %s:%d: %s"
-              .formatted(
-                  settings.address(), settings.port(), requireNonNull(e.getCause()).getMessage()),
-          e);
-    }
+    var opened = new HttpHost(1, MAX_CONNECTIONS, socket -> {});
+    host = opened;
+    var options =
+        new HttpServerOptions().setHttp2ClearTextEnabled(false).setIdleTimeout(IDLE_SECONDS);
+    int port =
+        opened.listen(
+            SocketAddress.inetSocketAddress(settings.socket()),
+            Access.authority(settings.address(), settings.port()),
+            loop ->
+                opened
+                    .vertx()
+                    .createHttpServer(options)
+                    .connectionHandler(connection -> connection.exceptionHandler(failure -> {}))
+                    .exceptionHandler(failure -> {})
+                    .requestHandler(routes::handle));
+    return Access.authority(settings.address(), port);
   }
 
-  private void connected(HttpConnection connection) {
-    connection.exceptionHandler(failure -> {}).closeHandler(none -> connections.decrementAndGet());
-    if (connections.incrementAndGet() > MAX_CONNECTIONS) {
-      connection.close();
-    }
-  }
-
-  void close() {
-    Vertx open = vertx;
+  void close() throws IOException {
+    HttpHost open = host;
     if (open != null) {
-      open.close().await();
+      open.close();
     }
   }
 }

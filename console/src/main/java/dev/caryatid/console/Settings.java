@@ -1,9 +1,8 @@
 package dev.caryatid.console;
 
+import dev.caryatid.http.Access;
 import dev.caryatid.sdk.Setting;
-import java.net.InetAddress;
 import java.net.InetSocketAddress;
-import java.net.UnknownHostException;
 import java.util.List;
 import java.util.Optional;
 
@@ -14,25 +13,13 @@ record Settings(
     Optional<String> token,
     List<String> hosts) {
   Settings {
-    if (token.isPresent() && !token.get().matches("[!-~]+")) {
-      throw new IllegalArgumentException("token must be printable ASCII without spaces");
-    }
-    if (!resolve(address).isLoopbackAddress() && token.isEmpty()) {
+    if (Access.isOpenToStrangers(address, token)) {
       throw new IllegalArgumentException("a console that listens beyond loopback needs a token");
     }
   }
 
   InetSocketAddress socket() {
-    return new InetSocketAddress(resolve(address), port);
-  }
-
-  private static InetAddress resolve(String address) {
-    try {
-      return InetAddress.getByName(address);
-    } catch (UnknownHostException e) {
-      throw new IllegalArgumentException(
-          "address is neither an IP address nor a known host name", e);
-    }
+    return new InetSocketAddress(Access.resolve(address), port);
   }
 
   @Override

@@ -10,11 +10,15 @@ import io.opentelemetry.context.propagation.TextMapGetter;
 import java.util.HashMap;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 
 /** Makes OpenTelemetry spans, and turns their contexts into W3C headers and back. */
-record Spans(io.opentelemetry.api.trace.Tracer tracer, Runnable shutdown)
-    implements Tracer, AutoCloseable {
+final class Spans implements Tracer, AutoCloseable {
+  /** How many first words of topics may name spans, in case those hold ids too. */
+  private static final int MAX_STEMS = 100;
+
   private static final String PARENT = "traceparent";
   private static final String STATE = "tracestate";
   private static final W3CTraceContextPropagator W3C = W3CTraceContextPropagator.getInstance();
@@ -33,29 +37,59 @@ record Spans(io.opentelemetry.api.trace.Tracer tracer, Runnable shutdown)
         }
       };
 
+  private final io.opentelemetry.api.trace.Tracer tracer;
+  private final Runnable shutdown;
+  private final Set<String> stems = ConcurrentHashMap.newKeySet();
+
+  Spans(io.opentelemetry.api.trace.Tracer tracer, Runnable shutdown) {
+    this.tracer = tracer;
+    this.shutdown = shutdown;
+  }
+
   @Override
   public Span begin(
-      Step step, String module, String pattern, String topic, @Nullable TraceContext parent) {
+      Step step,
+      String module,
+      @Nullable String pattern,
+      String topic,
+      @Nullable TraceContext parent) {
+    String operation = step.name().toLowerCase(Locale.ROOT);
+    String template = pattern == null ? stemOf(topic) : pattern;
     boolean sends = step == Step.PUBLISH || step == Step.REQUEST;
     Context current = sends ? Context.current() : Context.root();
     boolean hasSpan =
         io.opentelemetry.api.trace.Span.fromContext(current).getSpanContext().isValid();
     return new Open(
         tracer
-            .spanBuilder(step.name().toLowerCase(Locale.ROOT) + " " + pattern)
+            .spanBuilder(operation + " " + template)
             .setParent(hasSpan || parent == null ? current : W3C.extract(current, parent, HEADERS))
             .setSpanKind(kindOf(step))
             .setAttribute("messaging.system", "caryatid")
+            .setAttribute("messaging.operation.name", operation)
+            .setAttribute(
+                "messaging.operation.type",
+                sends ? "send" : step == Step.RECEIVE ? "receive" : "process")
             .setAttribute("messaging.destination.name", topic)
+            .setAttribute("messaging.destination.template", template)
             .setAttribute("caryatid.module", module)
             .startSpan());
+  }
+
+  /** A topic may hold ids, so a sending whose receiver is not known is named by the first word. */
+  private String stemOf(String topic) {
+    int dot = topic.indexOf('.');
+    String stem = dot < 0 ? topic : topic.substring(0, dot) + ".#";
+    if (stems.size() < MAX_STEMS) {
+      stems.add(stem);
+    }
+    return stems.contains(stem) ? stem : "#";
   }
 
   private static SpanKind kindOf(Step step) {
     return switch (step) {
       case PUBLISH -> SpanKind.PRODUCER;
-      case RECEIVE -> SpanKind.CONSUMER;
-      case REQUEST -> SpanKind.CLIENT;
+      case PROCESS -> SpanKind.CONSUMER;
+      case REQUEST, RECEIVE -> SpanKind.CLIENT;
       case HANDLE -> SpanKind.SERVER;
     };
   }

@@ -16,15 +16,11 @@ import java.util.List;
 import java.util.function.Function;
 import java.util.stream.Stream;
 import java.util.zip.ZipFile;
-import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.TestInstance;
 import org.junit.jupiter.api.extension.RegisterExtension;
-import org.junit.jupiter.api.io.TempDir;
 
-/** Clones the project, installs it in a Maven repository of its own, and uses what that made. */
-@TestInstance(TestInstance.Lifecycle.PER_CLASS)
+/** Uses the archive and the artifacts as they are installed. */
 @Tag("long")
 class ShippingTest {
   private static final List<String> ARTIFACTS =
@@ -42,58 +38,11 @@ class ShippingTest {
           "cli");
 
   @RegisterExtension final Programs programs = new Programs();
-  private Path folder;
-  private Path repository;
-  private Path home;
+  @RegisterExtension static final Installation INSTALLED = new Installation();
 
-  @BeforeAll
-  void cloneAndInstall(@TempDir Path temporary) throws Exception {
-    folder = temporary;
-    repository = folder.resolve("repository");
-    borrow(Path.of(System.getProperty("localRepository")), repository, Path.of("dev/caryatid"));
-    // From the files as they stand, committed or not.
-    shell(
-        Programs.CHECKOUT,
-        """
-        export GIT_DIR="$1/origin.git"
-        git init --quiet --bare
-        git --work-tree=. add --all
-        git --work-tree=. -c user.name=test -c user.email=test@localhost -c commit.gpgsign=false commit --quiet --no-verify -m all
-        unset GIT_DIR
-        git clone --quiet "file://$1/origin.git" "$1/clone"
-        """);
-    shell(
-        folder.resolve("clone"),
-        "bin/mvn --quiet -Dmaven.repo.local=\"$1/repository\" -DskipTests install");
-    shell(
-        folder,
-        "mkdir 'un packed' && tar -xzf clone/dist/target/caryatid-*.tar.gz -C 'un packed' --strip-components=1 && rm -rf clone");
-    home = folder.resolve("un packed");
-  }
-
-  /** Links to all of a repository but one path, which saves downloading it again. */
-  private static void borrow(Path from, Path to, Path except) throws IOException {
-    Files.createDirectories(to);
-    try (Stream<Path> entries = Files.list(from)) {
-      for (Path entry : entries.toList()) {
-        if (!entry.endsWith(except.getName(0))) {
-          Files.createSymbolicLink(to.resolve(entry.getFileName()), entry);
-        } else if (except.getNameCount() > 1) {
-          borrow(entry, to.resolve(entry.getFileName()), except.subpath(1, except.getNameCount()));
-        }
-      }
-    }
-  }
-
-  private String shell(Path in, String script) {
-    return programs
-        .command("bash", "-ec", script, "script", folder)
-        .in(in)
-        .start()
-        .patience(Duration.ofMinutes(12))
-        .awaitExit(0)
-        .stdout();
-  }
+  private final Path folder = INSTALLED.folder();
+  private final Path repository = INSTALLED.repository();
+  private final Path home = INSTALLED.home();
 
   private Programs.Launch caryatid(Object... arguments) {
     return programs
@@ -133,9 +82,9 @@ class ShippingTest {
   }
 
   @Test
-  void theCompletionKnowsTheCommands() {
+  void theCompletionKnowsTheCommands() throws Exception {
     assertThat(
-            shell(
+            INSTALLED.shell(
                 home,
                 """
         set +e
@@ -151,7 +100,9 @@ class ShippingTest {
   void aNewProjectBuildsPassesItsTestAndRuns() throws Exception {
     Path project = folder.resolve("My <shop>");
     caryatid("new", project).start().awaitExit(0);
-    assertThat(shell(project, "mvn --batch-mode -Dmaven.repo.local=\"$1/repository\" package"))
+    assertThat(
+            INSTALLED.shell(
+                project, "mvn --batch-mode -Dmaven.repo.local=\"$1/repository\" package"))
         .contains("Tests run: 2, Failures: 0");
     assertThat(
             get(
@@ -161,6 +112,71 @@ class ShippingTest {
         .isEqualTo("Hello, Ada!\n");
     assertThat(caryatid("new", project).start().awaitExit(2).stderr())
         .contains("not an empty folder");
+  }
+
+  /** No container is built here, so the image's files are laid out as its Dockerfile says. */
+  @Test
+  void aNewProjectRunsWithItsLibrariesOnAJreAsItsImageWould() throws Exception {
+    Path project = folder.resolve("stocked");
+    caryatid("new", project).start().awaitExit(0);
+    edit(
+        project.resolve("pom.xml"),
+        "</dependencies>\n\n  <build>",
+        "<dependency><groupId>org.xerial</groupId><artifactId>sqlite-jdbc</artifactId><version>3.54.1.0</version></dependency></dependencies><build>");
+    edit(
+        project.resolve("src/main/java/app/Greeter.java"),
+        "Config config) {",
+        "Config config) throws Exception { java.sql.DriverManager.getConnection(\"jdbc:sqlite::memory:\").close();");
+    INSTALLED.shell(
+        project, "mvn --batch-mode -Dmaven.repo.local=\"$1/repository\" -DskipTests package");
+    assertThat(get(caryatid("run", "app.toml").in(project), "/hello/Ada"))
+        .isEqualTo("Hello, Ada!\n");
+
+    INSTALLED.shell(
+        project,
+        """
+        "$JAVA_HOME/bin/jlink" --add-modules java.se,jdk.unsupported,jdk.management --output jre
+        mkdir -p image/app image/opt/caryatid
+        sed -n 's/^COPY --from=caryatid //p' Dockerfile | while read -r from to; do cp -r "$1/un packed/$from" "image$to"; done
+        sed -n 's/^COPY \\([^-]\\)/\\1/p' Dockerfile | while read -r from to; do cp -r "$from" "image$to"; done
+        JAVA_HOME=$PWD/jre CARYATID_CACHE=image/cache image/opt/caryatid/bin/caryatid rehearse
+        """);
+    Programs.Launch image =
+        programs
+            .command(
+                project.resolve("image/opt/caryatid/bin/caryatid"), "run", "image/app/app.toml")
+            .in(project)
+            .env("CARYATID_CACHE", "image/cache")
+            .env("JAVA_HOME", project.resolve("jre"));
+    assertThat(get(image, "/hello/Ada")).isEqualTo("Hello, Ada!\n");
+    assertThat(
+            caryatid("check", "examples/rest/rest.toml")
+                .env("JAVA_HOME", project.resolve("jre"))
+                .start()
+                .awaitExit(2)
+                .stderr())
+        .contains("this Java has no compiler");
+  }
+
+  private static void edit(Path file, String from, String to) throws IOException {
+    assertThat(file).content().contains(from);
+    Files.writeString(file, Files.readString(file).replace(from, to));
+  }
+
+  @Test
+  void theNoticesNameEveryLibraryOfTheArchive() throws IOException {
+    String notices = Files.readString(home.resolve("THIRD-PARTY.txt")).replace(':', '-');
+    try (Stream<Path> files = Files.list(home.resolve("lib"))) {
+      assertThat(
+              files
+                  .map(file -> file.getFileName().toString())
+                  .filter(name -> !name.matches("caryatid-.*|jdk.sh")))
+          .isNotEmpty()
+          .allSatisfy(
+              jar ->
+                  assertThat(notices)
+                      .contains(jar.replaceFirst("(-(linux|osx|windows)-.*)?\\.jar$", "")));
+    }
   }
 
   @Test

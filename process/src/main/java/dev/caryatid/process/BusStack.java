@@ -68,6 +68,11 @@ final class BusStack {
       }
 
       @Override
+      public String processName() {
+        return config.name();
+      }
+
+      @Override
       public Config config() {
         return link.entry().config();
       }

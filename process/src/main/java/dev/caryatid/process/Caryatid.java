@@ -18,8 +18,10 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.function.Function;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionStage;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JacksonModule;
 
@@ -37,6 +39,7 @@ public final class Caryatid implements AutoCloseable {
   private final List<JacksonModule> jacksonModules;
   private final ClassLoader loader;
   private final CaryatidModule main;
+  private final CompletableFuture<List<String>> stopped = new CompletableFuture<>();
   private @Nullable Lifecycle lifecycle;
   private boolean closed;
 
@@ -46,7 +49,12 @@ public final class Caryatid implements AutoCloseable {
     jacksonModules = List.copyOf(builder.jacksonModules);
     services = Map.copyOf(builder.services);
     plugins = new Plugins(builder.modules, loader);
-    Config root = builder.source.apply(builder.environment);
+    Config root =
+        ConfigLoader.load(
+            new ConfigLoader.Layers(
+                builder.files, builder.toml, builder.properties, builder.environment),
+            plugins.catalog());
+    ProcessConfig.addMissingModules(root, builder.added);
     config =
         builder.withModules
             ? ProcessConfig.read(root, plugins.catalog())
@@ -115,12 +123,22 @@ public final class Caryatid implements AutoCloseable {
       closed = true;
       run = lifecycle;
     }
-    if (run != null) {
+    if (run == null) {
+      stopped.complete(List.of());
+    } else {
       run.requestStop();
       if (!run.isOwnThread()) {
         run.awaitStopped();
       }
     }
+  }
+
+  /**
+   * Returns a stage that completes with the {@link #problems} once the process has stopped, for
+   * whatever reason. A process stops by itself when one of its tasks fails.
+   */
+  public CompletionStage<List<String>> whenStopped() {
+    return stopped.minimalCompletionStage();
   }
 
   /** Returns what has failed or been abandoned so far, which is nothing after a clean stop. */
@@ -162,7 +180,9 @@ public final class Caryatid implements AutoCloseable {
     if (lifecycle != null || closed) {
       throw new IllegalStateException("a process runs only once; build another");
     }
-    lifecycle = new Lifecycle(config, plugins, services, loader, jacksonModules);
+    lifecycle =
+        new Lifecycle(
+            config, plugins, services, loader, jacksonModules, () -> stopped.complete(problems()));
     return lifecycle;
   }
 
@@ -180,7 +200,10 @@ public final class Caryatid implements AutoCloseable {
     private final Map<String, ModuleClass> modules = new LinkedHashMap<>();
     private final Map<Class<?>, Object> services = new HashMap<>();
     private final List<JacksonModule> jacksonModules = new ArrayList<>();
-    private Function<Map<String, String>, Config> source = env -> ConfigLoader.parseToml("", env);
+    private final List<String> added = new ArrayList<>();
+    private List<Path> files = List.of();
+    private String toml = "";
+    private Map<String, String> properties = Map.of();
     private Map<String, String> environment = System.getenv();
     private ClassLoader loader = defaultLoader();
     private CaryatidModule main = (context, config) -> {};
@@ -188,17 +211,34 @@ public final class Caryatid implements AutoCloseable {
 
     private Builder() {}
 
-    /** Reads the configuration from a TOML, YAML or JSON file, when the process is built. */
+    /**
+     * Reads the configuration from a TOML, YAML or JSON file, when the process is built. It takes
+     * the place of any file or text that was given before.
+     */
     public Builder config(Path file) {
-      requireNonNull(file);
-      source = env -> ConfigLoader.load(file, env);
+      return config(file, new Path[0]);
+    }
+
+    /** Reads the configuration from several files, of which later ones override earlier ones. */
+    public Builder config(Path base, Path... overrides) {
+      files = List.copyOf(Stream.concat(Stream.of(base), Stream.of(overrides)).toList());
       return this;
     }
 
-    /** Takes the configuration from TOML text. */
+    /** Takes the configuration from TOML text, in the place of any file or text given before. */
     public Builder configText(String toml) {
-      requireNonNull(toml);
-      source = env -> ConfigLoader.parseToml(toml, env);
+      this.toml = requireNonNull(toml);
+      files = List.of();
+      return this;
+    }
+
+    /**
+     * Sets values by dotted key, such as {@code module.rest-server.port} or {@code
+     * message-router.route[0].bus}. They override the files, and the environment overrides them.
+     * Tables that the files lack are added in the map's order. An empty value adds an empty one.
+     */
+    public Builder properties(Map<String, String> values) {
+      properties = new LinkedHashMap<>(values);
       return this;
     }
 
@@ -228,6 +268,18 @@ public final class Caryatid implements AutoCloseable {
     public Builder register(String name, Supplier<? extends CaryatidModule> factory) {
       ModuleClass.addTo(
           modules, new ModuleClass(name, "", Record.class, "a factory", factory::get));
+      return this;
+    }
+
+    /**
+     * Runs a module that the caller has made, and closes if need be. It runs under each table that
+     * names it. If none does, it runs once with its default settings, after the listed modules.
+     *
+     * @throws IllegalArgumentException if the name is taken
+     */
+    public Builder add(String name, CaryatidModule module) {
+      ModuleClass.addTo(modules, ModuleClass.ofInstance(name, module));
+      added.add(name);
       return this;
     }
 

@@ -8,6 +8,7 @@ import dev.caryatid.process.routing.Route;
 import dev.caryatid.process.routing.RoutingBus;
 import dev.caryatid.process.spi.Envelope;
 import dev.caryatid.process.spi.Patience;
+import dev.caryatid.process.spi.Responder;
 import dev.caryatid.process.spi.TraceContext;
 import dev.caryatid.process.topic.TopicCache;
 import dev.caryatid.process.watch.Tracer;
@@ -59,7 +60,7 @@ final class InstrumentedSender {
     if (tracer == null) {
       way.destination.put(envelope, patience);
     } else {
-      publish(envelope, patience, tracer.begin(Tracer.Step.PUBLISH, module, topic, topic, null));
+      publish(envelope, patience, tracer.begin(Tracer.Step.PUBLISH, module, null, topic, null));
     }
   }
 
@@ -140,7 +141,13 @@ final class InstrumentedSender {
       span =
           tracer == null
               ? null
-              : tracer.begin(Tracer.Step.REQUEST, module, topic, topic, traceIn(message));
+              : tracer.begin(
+                  Tracer.Step.REQUEST, module, localHandlerOf(topic), topic, traceIn(message));
+    }
+
+    private @Nullable String localHandlerOf(String topic) {
+      Responder handler = routing.handlerFor(topic, routing.route(topic).links().getFirst());
+      return handler == null ? null : handler.pattern();
     }
 
     private static @Nullable TraceContext traceIn(Object message) {

@@ -14,6 +14,7 @@ import dev.caryatid.sdk.CaryatidModule;
 import dev.caryatid.sdk.ConfigException;
 import dev.caryatid.sdk.Context.Task;
 import dev.caryatid.sdk.Variant;
+import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.Callable;
@@ -49,6 +50,8 @@ final class Lifecycle {
 
   private final ProcessConfig config;
   private final Plugins plugins;
+  private final ClassLoader loader;
+  private final Runnable onStopped;
   private final Services services;
   private final BusStack stack;
   private final Tasks tasks;
@@ -65,14 +68,17 @@ final class Lifecycle {
       Plugins plugins,
       Map<Class<?>, Object> given,
       ClassLoader loader,
-      List<JacksonModule> jacksonModules) {
+      List<JacksonModule> jacksonModules,
+      Runnable onStopped) {
+    this.loader = loader;
+    this.onStopped = onStopped;
     this.config = config;
     this.plugins = plugins;
     this.services = new Services(given, plugins.services());
     this.stack = new BusStack(config, loader, jacksonModules);
     this.tasks = new Tasks(stack.deliveries, this::fail);
     this.shutdown = new Shutdown(stack, tasks, config.shutdownTimeout(), this::report);
-    this.watch = new ProcessWatch(stack, tasks);
+    this.watch = new ProcessWatch(config.name(), stack, tasks);
     services.add(Watch.class, watch);
     services.add(Codec.class, stack.codec);
     this.main = newContext(MAIN);
@@ -86,9 +92,12 @@ final class Lifecycle {
     Carriers.acquire();
     RuntimeException failure = null;
     try {
+      LibraryVersions.check(config);
       Thread warmUp = warmUpCodec();
       openServicesAndBuses();
-      step("module main failed to initialise", () -> first.init(main, config.root()));
+      step(
+          "module main failed to initialise",
+          withModulesLoader(() -> first.init(main, config.root())));
       List<ModuleContext> modules =
           Stream.concat(Stream.of(main), config.modules().stream().map(this::init)).toList();
       if (warmUp != null) {
@@ -166,13 +175,14 @@ final class Lifecycle {
     ModuleContext context = newContext(entry.id());
     step(
         "module " + entry.id() + " failed to initialise",
-        () -> {
-          CaryatidModule module = plugins.module(entry.className()).factory().call();
-          if (module instanceof AutoCloseable closeable) {
-            context.onStop(closeable::close);
-          }
-          module.init(context, entry.config());
-        });
+        withModulesLoader(
+            () -> {
+              CaryatidModule module = plugins.module(entry.className()).factory().call();
+              if (module instanceof AutoCloseable closeable) {
+                context.onStop(closeable::close);
+              }
+              module.init(context, entry.config());
+            }));
     return context;
   }
 
@@ -200,9 +210,25 @@ final class Lifecycle {
     for (ModuleContext module : modules) {
       for (Callable<? extends AutoCloseable> opener : module.takeOpeners()) {
         String name = "module " + module.id();
-        step(name + " failed to open its port", () -> shutdown.addPort(name, opener.call()));
+        step(
+            name + " failed to open its port",
+            withModulesLoader(() -> shutdown.addPort(name, opener.call())));
       }
     }
+  }
+
+  /** Libraries such as JDBC find their plug-ins through the thread's context class loader. */
+  private Task withModulesLoader(Task moduleCode) {
+    return () -> {
+      Thread thread = Thread.currentThread();
+      ClassLoader callers = thread.getContextClassLoader();
+      thread.setContextClassLoader(loader);
+      try {
+        moduleCode.run();
+      } finally {
+        thread.setContextClassLoader(callers);
+      }
+    };
   }
 
   private void step(String failureText, Task step) {
@@ -245,12 +271,24 @@ final class Lifecycle {
       if (!startEnded.await(config.shutdownTimeout().toNanos(), TimeUnit.NANOSECONDS)) {
         report(new ProcessException("the start did not end when it was interrupted", null));
       }
+      delayStop();
       shutdown.run();
     } catch (Throwable failure) {
       report(ProcessException.of("the stop failed", failure));
     } finally {
       Carriers.release();
       stopped.countDown();
+      onStopped.run();
+    }
+  }
+
+  /** Gives a load balancer time to see that the process is not ready, while it still serves. */
+  private void delayStop() throws InterruptedException {
+    watch.stopping = true;
+    Duration delay = config.shutdownDelay();
+    if (delay.isPositive() && watch.started && problems.isEmpty() && !config.isClient()) {
+      log.info("no longer ready; the ports close in {} ms", delay.toMillis());
+      Thread.sleep(delay);
     }
   }
 

@@ -45,6 +45,21 @@ record ModuleClass(
     return of(info, type, () -> construct(constructor));
   }
 
+  /**
+   * A framework may have wrapped the module in a subclass, which does not inherit the annotation.
+   */
+  static ModuleClass ofInstance(String name, CaryatidModule module) {
+    CaryatidModule neverClosed = module::init;
+    for (Class<?> type = module.getClass(); type != null; type = type.getSuperclass()) {
+      ModuleInfo info = type.getAnnotation(ModuleInfo.class);
+      if (info != null) {
+        return new ModuleClass(
+            name, info.description(), info.settings(), type.getName(), () -> neverClosed);
+      }
+    }
+    return new ModuleClass(name, "", Record.class, module.getClass().getName(), () -> neverClosed);
+  }
+
   static ModuleInfo infoOf(Class<?> type) {
     ModuleInfo info = type.getAnnotation(ModuleInfo.class);
     if (info == null) {

@@ -32,11 +32,15 @@ final class ProcessWatch implements Watch {
   final Map<String, ModuleBus> modules = Collections.synchronizedMap(new LinkedHashMap<>());
   final Map<String, Reporter> services = new ConcurrentHashMap<>();
   volatile boolean started;
+  volatile boolean stopping;
 
   private final BusStack stack;
   private final Tasks tasks;
 
-  ProcessWatch(BusStack stack, Tasks tasks) {
+  private final String name;
+
+  ProcessWatch(String name, BusStack stack, Tasks tasks) {
+    this.name = name;
     this.stack = stack;
     this.tasks = tasks;
   }
@@ -68,7 +72,7 @@ final class ProcessWatch implements Watch {
   @Override
   public List<String> obstacles() {
     List<String> obstacles = new ArrayList<>();
-    if (stack.deliveries.isStopping()) {
+    if (stopping) {
       obstacles.add("the process is stopping");
     } else if (!started) {
       obstacles.add("the process is starting");
@@ -127,6 +131,7 @@ final class ProcessWatch implements Watch {
 
     int shown = Math.min(receivers.size(), MAX_RECEIVERS);
     return new Snapshot(
+        name,
         List.copyOf(all.keySet()),
         links(),
         receivers.subList(0, shown),
@@ -178,6 +183,7 @@ final class ProcessWatch implements Watch {
               status.up(),
               status.lost(),
               status.peers(),
+              link.isOpen() && link.bus() instanceof Reporter named ? named.peerNames() : Map.of(),
               deadLettersOf(link).map(DeadLetterQueue::count).orElse(null)));
     }
     services.forEach(
@@ -185,7 +191,15 @@ final class ProcessWatch implements Watch {
           Reporter.Status status = service.status();
           links.add(
               new Snapshot.Link(
-                  table, "service", false, true, status.up(), status.lost(), status.peers(), null));
+                  table,
+                  "service",
+                  false,
+                  true,
+                  status.up(),
+                  status.lost(),
+                  status.peers(),
+                  service.peerNames(),
+                  null));
         });
     return links;
   }

@@ -284,4 +284,21 @@ class StopTest {
     assertThatThrownBy(() -> process.bus().request("x", "?", String.class))
         .hasMessageContaining("stopped");
   }
+
+  @Test
+  void theProgramIsToldWhenItsProcessStopsByItself() {
+    CaryatidModule failing =
+        (context, config) ->
+            context.run(
+                () -> {
+                  throw new IllegalStateException("broken");
+                });
+    Caryatid process = Caryatid.builder().add("failing", failing).build();
+    CompletableFuture<List<String>> stopped = process.whenStopped().toCompletableFuture();
+    assertThat(stopped).isNotDone();
+
+    assertThatThrownBy(process::run).isInstanceOf(ProcessException.class);
+
+    assertThat(stopped.join()).singleElement().asString().contains("module failing", "broken");
+  }
 }

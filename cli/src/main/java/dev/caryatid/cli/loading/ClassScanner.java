@@ -26,8 +26,21 @@ final class ClassScanner {
 
   private ClassScanner() {}
 
-  /** Returns the binary names of the likely modules in a jar or a folder of classes. */
-  static List<String> candidates(Path entry) {
+  /** The binary names of all classes in a jar or a folder, and of the likely modules among them. */
+  record Classes(List<String> all, List<String> candidates) {
+    Classes() {
+      this(new ArrayList<>(), new ArrayList<>());
+    }
+
+    private void add(String file, InputStream content) throws IOException {
+      all.add(binaryName(file));
+      if (isMarked(content)) {
+        candidates.add(all.getLast());
+      }
+    }
+  }
+
+  static Classes scan(Path entry) {
     try {
       return Files.isDirectory(entry) ? inFolder(entry) : inJar(entry);
     } catch (IOException e) {
@@ -37,26 +50,26 @@ final class ClassScanner {
     }
   }
 
-  private static List<String> inJar(Path jar) throws IOException {
-    List<String> names = new ArrayList<>();
+  private static Classes inJar(Path jar) throws IOException {
+    var names = new Classes();
     try (ZipFile zip = new ZipFile(jar.toFile())) {
       for (ZipEntry entry : zip.stream().toList()) {
-        if (isClass(entry.getName()) && isMarked(zip.getInputStream(entry))) {
-          names.add(binaryName(entry.getName()));
+        if (isClass(entry.getName())) {
+          names.add(entry.getName(), zip.getInputStream(entry));
         }
       }
     }
     return names;
   }
 
-  private static List<String> inFolder(Path folder) throws IOException {
-    List<String> names = new ArrayList<>();
+  private static Classes inFolder(Path folder) throws IOException {
+    var names = new Classes();
     Path root = folder.toRealPath();
     try (Stream<Path> files = Files.walk(root)) {
       for (Path file : files.filter(Files::isRegularFile).sorted().toList()) {
         String name = root.relativize(file).toString().replace(File.separatorChar, '/');
-        if (isClass(name) && isMarked(Files.newInputStream(file))) {
-          names.add(binaryName(name));
+        if (isClass(name)) {
+          names.add(name, Files.newInputStream(file));
         }
       }
     }

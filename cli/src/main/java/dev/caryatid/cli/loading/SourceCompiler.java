@@ -2,9 +2,9 @@ package dev.caryatid.cli.loading;
 
 import static java.nio.charset.StandardCharsets.UTF_16;
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
 
 import java.io.ByteArrayOutputStream;
-import java.io.File;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.net.URI;
@@ -12,7 +12,6 @@ import java.nio.ByteBuffer;
 import java.nio.charset.CharacterCodingException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -40,17 +39,13 @@ final class SourceCompiler {
   private SourceCompiler() {}
 
   /** Returns the classes by binary name. */
-  static Map<String, Compiled> compile(List<Path> sources, List<Path> libraries) {
-    JavaCompiler compiler = ToolProvider.getSystemJavaCompiler();
-    if (compiler == null) {
-      throw new ModuleLoadException(
-          sources.getFirst(), "this Java has no compiler; run on a JDK, or give a jar");
-    }
+  static Map<String, Compiled> compile(List<Path> sources, List<Path> classPath) {
+    JavaCompiler compiler = requireNonNull(ToolProvider.getSystemJavaCompiler());
     List<Source> units = sources.stream().map(Source::new).toList();
     DiagnosticCollector<JavaFileObject> diagnostics = new DiagnosticCollector<>();
     try (StandardJavaFileManager files =
         compiler.getStandardFileManager(diagnostics, Locale.ROOT, UTF_8)) {
-      files.setLocationFromPaths(StandardLocation.CLASS_PATH, classPath(libraries));
+      files.setLocationFromPaths(StandardLocation.CLASS_PATH, classPath);
       files.setLocationFromPaths(StandardLocation.SOURCE_PATH, List.of());
       InMemoryOutput output = new InMemoryOutput(files);
       if (!compiler.getTask(null, output, diagnostics, OPTIONS, null, units).call()) {
@@ -65,15 +60,6 @@ final class SourceCompiler {
     } catch (IOException e) {
       throw ModuleFiles.unreadable(sources.getFirst(), e);
     }
-  }
-
-  private static List<Path> classPath(List<Path> libraries) {
-    List<Path> entries = new ArrayList<>();
-    for (String entry : System.getProperty("java.class.path", "").split(File.pathSeparator, -1)) {
-      entries.add(Path.of(entry));
-    }
-    entries.addAll(libraries);
-    return entries;
   }
 
   private static String describe(Diagnostic<? extends JavaFileObject> error) {

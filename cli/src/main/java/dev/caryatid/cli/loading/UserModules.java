@@ -4,6 +4,7 @@ import dev.caryatid.cli.loading.SourceCompiler.Compiled;
 import dev.caryatid.process.Caryatid;
 import dev.caryatid.sdk.CaryatidModule;
 import dev.caryatid.sdk.ModuleInfo;
+import java.io.File;
 import java.lang.reflect.Modifier;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -14,6 +15,7 @@ import java.util.ServiceConfigurationError;
 import java.util.ServiceLoader;
 import java.util.Set;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.slf4j.LoggerFactory;
 
 /** Makes the modules in the user's files known to a process. No code of theirs runs here. */
@@ -28,22 +30,30 @@ public final class UserModules {
   public static void register(List<Path> paths, Caryatid.Builder builder) {
     ModuleFiles files = new ModuleFiles(paths);
     Map<String, String> fileOfClass = new LinkedHashMap<>();
+    var libraries = new Libraries();
     for (Path entry : files.classPath()) {
-      for (String name : ClassScanner.candidates(entry)) {
+      ClassScanner.Classes classes = ClassScanner.scan(entry);
+      libraries.add(entry, classes.all()).ifPresent(UserModules::warn);
+      for (String name : classes.candidates()) {
         String earlier = fileOfClass.putIfAbsent(name, entry.toString());
         if (earlier != null) {
           warn(entry + ": " + name + " is ignored, as " + earlier + " has it too");
         }
       }
     }
+    if (!files.sources().isEmpty() && !canCompile()) {
+      throw new ModuleLoadException(
+          files.sources().getFirst(),
+          "this Java has no compiler; run on a JDK, or give compiled modules");
+    }
     Map<String, Compiled> compiled =
         files.sources().isEmpty()
             ? Map.of()
-            : SourceCompiler.compile(files.sources(), files.classPath());
+            : SourceCompiler.compile(files.sources(), compilersPath(files, libraries));
     compiled.forEach((name, found) -> fileOfClass.put(name, found.source()));
 
     // Never closed: modules load classes until the JVM exits.
-    ClassLoader loader = new ModuleClassLoader(files.classPath(), compiled);
+    ClassLoader loader = new ModuleClassLoader(files.classPath(), compiled, libraries);
     builder.classLoader(loader);
     Set<String> services = services(loader);
     List<String> problems = new ArrayList<>();
@@ -62,6 +72,24 @@ public final class UserModules {
     if (!problems.isEmpty()) {
       throw new ModuleLoadException(problems);
     }
+  }
+
+  /** Returns whether this Java is a JDK, and so can run modules from source. */
+  public static boolean canCompile() {
+    return ModuleLayer.boot().findModule("jdk.compiler").isPresent();
+  }
+
+  /** Sources are compiled against the copy of each library that they will run with. */
+  private static List<Path> compilersPath(ModuleFiles files, Libraries libraries) {
+    Stream<Path> command =
+        Stream.of(System.getProperty("java.class.path", "").split(File.pathSeparator, -1))
+            .map(Path::of);
+    return Stream.of(
+            files.classPath().stream().filter(entry -> !libraries.isOverruled(entry)),
+            command,
+            files.classPath().stream().filter(libraries::isOverruled))
+        .flatMap(part -> part)
+        .toList();
   }
 
   /** Returns whether a stack frame is in code that {@link #register} loaded. */

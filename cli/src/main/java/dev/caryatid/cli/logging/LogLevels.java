@@ -18,7 +18,7 @@ public final class LogLevels {
    */
   public static Map<String, Level> fromEnvironment() {
     Map<String, Level> levels = new LinkedHashMap<>();
-    for (String item : System.getenv().getOrDefault(VARIABLE, "").split(",", -1)) {
+    for (String item : variable(VARIABLE).split(",", -1)) {
       if (item.isBlank()) {
         continue;
       }
@@ -33,5 +33,10 @@ public final class LogLevels {
       levels.put(logger, level);
     }
     return levels;
+  }
+
+  /** Returns a variable without the quotes and line ends that env files leave on it. */
+  static String variable(String name) {
+    return System.getenv().getOrDefault(name, "").strip().replaceFirst("^([\"'])(.*)\\1$", "$2");
   }
 }

@@ -65,16 +65,11 @@ public final class LogSetup extends ContextAwareBase implements Configurator {
     private static final DateTimeFormatter TIME =
         new DateTimeFormatterBuilder().appendInstant(3).toFormatter(Locale.ROOT);
 
+    private final boolean json = JsonLog.isOn();
+
     @Override
     protected void append(ILoggingEvent event) {
       String time = TIME.format(Instant.ofEpochMilli(event.getTimeStamp()));
-      String level = (event.getLevel() + " ").substring(0, 5);
-      String text =
-          LogText.escape(
-              event.getLoggerName()
-                  + LogText.context(event.getMDCPropertyMap())
-                  + ": "
-                  + event.getFormattedMessage());
       String trace = "";
       if (event.getThrowableProxy() instanceof ThrowableProxy proxy) {
         trace = LogText.trace(proxy.getThrowable());
@@ -82,7 +77,26 @@ public final class LogSetup extends ContextAwareBase implements Configurator {
           noteShown(proxy.getThrowable());
         }
       }
-      System.err.print(time + " " + level + " " + text + "\n" + trace);
+      System.err.print(
+          json
+              ? JsonLog.line(
+                  time,
+                  event.getLevel(),
+                  event.getLoggerName(),
+                  event.getFormattedMessage(),
+                  event.getMDCPropertyMap(),
+                  trace)
+              : time + " " + text(event) + "\n" + trace);
+    }
+
+    private static String text(ILoggingEvent event) {
+      return (event.getLevel() + " ").substring(0, 5)
+          + " "
+          + LogText.escape(
+              event.getLoggerName()
+                  + LogText.context(event.getMDCPropertyMap())
+                  + ": "
+                  + event.getFormattedMessage());
     }
   }
 }

@@ -75,6 +75,8 @@ async function poll() {
       (row) => row.seconds,
     );
     latest = state;
+    byId("name").textContent = state.process.name;
+    document.title = `${state.process.name} - Caryatid console`;
     showHealth(state.obstacles);
     const topics = new Set(flows.map((flow) => flow.topic)).size;
     const more = omitted > 0 ? `, and ${omitted} not shown` : "";

@@ -7,6 +7,7 @@ export interface Link {
   up: boolean;
   lost: number;
   peers: string[];
+  peer_names: Record<string, string>;
   dead_letters: number | null;
 }
 export interface Receiver {
@@ -58,6 +59,7 @@ export interface CpuUse {
 }
 /** The page adds each rate itself. */
 export interface Process {
+  name: string;
   modules: string[];
   links: Link[];
   receivers: Receiver[];

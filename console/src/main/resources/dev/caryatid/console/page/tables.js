@@ -122,7 +122,10 @@ export function showTables({ process, latencies, cpu }, filter) {
       State: (link) => (link.up ? "up" : "down"),
       Lost: (link) => link.lost,
       "Dead letters": (link) => link.dead_letters ?? 0,
-      Peers: (link) => link.peers.join(" "),
+      Peers: (link) =>
+        link.peers
+          .map((id) => (Object.hasOwn(link.peer_names, id) ? `${link.peer_names[id]} (${id})` : id))
+          .join(", "),
     },
     (link) => !link.up,
   );

@@ -28,6 +28,7 @@ final class Frames {
   static final int REPLICAS = 15;
   static final int REJECTION = 16;
   static final int THROWN = 17;
+  static final int NAME = 18;
 
   private static final int INITIAL_BYTES = 256;
 

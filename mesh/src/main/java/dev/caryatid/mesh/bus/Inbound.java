@@ -117,6 +117,7 @@ final class Inbound implements Link.Listener {
           failure(
               member.requests.get(in.readUInt64()),
               RemoteCaller.readThrown(in.readString(), in.readString()));
+      case Frames.NAME -> member.name = Topics.escape(in.readString(), MAX_NAME);
       default -> {}
     }
   }

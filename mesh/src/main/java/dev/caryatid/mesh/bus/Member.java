@@ -47,6 +47,9 @@ final class Member {
   final Exchange exchange;
   final Map<Long, Pending> requests = new ConcurrentHashMap<>();
 
+  /** The name of its process, safe to log; empty until it is told, and for version 1. */
+  volatile String name = "";
+
   /** The opener's attempt that made the newest stream. The roster guards it. */
   long lastAttempt;
 
@@ -206,6 +209,6 @@ final class Member {
 
   @Override
   public String toString() {
-    return "member " + peer;
+    return name.isEmpty() ? "member " + peer : "member " + peer + " (" + name + ")";
   }
 }

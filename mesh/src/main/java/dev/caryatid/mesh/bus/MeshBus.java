@@ -12,8 +12,10 @@ import dev.caryatid.process.spi.Sink;
 import dev.caryatid.sdk.BusException;
 import java.time.Duration;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
+import java.util.stream.Collectors;
 
 /**
  * A bus among the members of one exchange. The {@link Finder} connects them, and the {@link Roster}
@@ -150,6 +152,15 @@ final class MeshBus implements Bus, Reporter {
             .sorted()
             .toList();
     return new Status(!present.isEmpty() || mesh.status().up(), exchange.lost(), present);
+  }
+
+  @Override
+  public Map<String, String> peerNames() {
+    return roster.entries().stream()
+        .map(Roster.Entry::member)
+        .filter(member -> !member.name.isEmpty())
+        .collect(
+            Collectors.toMap(member -> member.peer.toString(), member -> member.name, (a, b) -> b));
   }
 
   /** What a member never acknowledged is logged; its death is no fault of this process's stop. */

@@ -87,6 +87,10 @@ final class Roster {
         return null;
       }
       var member = new Member(exchange, peer, session, hello, version);
+      if (version != Version.V1) {
+        String name = exchange.context.processName();
+        member.tell(frames -> frames.extension(Frames.NAME, fields -> fields.text(name)));
+      }
       declared.values().forEach(member::tell);
       members.forEach(
           (other, entry) -> {

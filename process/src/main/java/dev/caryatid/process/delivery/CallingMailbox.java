@@ -80,7 +80,7 @@ abstract sealed class CallingMailbox<T> extends Mailbox
       return;
     }
     deliveries.instruments.trace(
-        Tracer.Step.RECEIVE,
+        Tracer.Step.PROCESS,
         this,
         envelope.topic(),
         envelope.trace(),

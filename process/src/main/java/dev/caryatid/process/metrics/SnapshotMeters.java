@@ -1,4 +1,4 @@
-package dev.caryatid.console;
+package dev.caryatid.process.metrics;
 
 import static java.util.Objects.requireNonNull;
 
@@ -6,44 +6,45 @@ import dev.caryatid.process.watch.Snapshot;
 import io.micrometer.core.instrument.FunctionCounter;
 import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.Meter;
+import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.Tags;
-import io.micrometer.core.instrument.binder.jvm.JvmMemoryMetrics;
-import io.micrometer.prometheusmetrics.PrometheusConfig;
-import io.micrometer.prometheusmetrics.PrometheusMeterRegistry;
 import java.util.HashMap;
 import java.util.HashSet;
-import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.ToDoubleFunction;
 
 /**
- * Turns snapshots into Prometheus's text. Labels are patterns, never topics, and a meter goes when
- * its subscription does. Used by one thread at a time.
+ * Turns snapshots into meters. Labels are patterns, never topics, and a meter goes when its
+ * subscription does. Used by one thread at a time.
  */
-final class Metrics {
+public final class SnapshotMeters {
   private record Series(String name, String description, boolean isCounter, Tags tags) {}
 
-  final PrometheusMeterRegistry registry = new PrometheusMeterRegistry(PrometheusConfig.DEFAULT);
-
+  private final MeterRegistry registry;
   private final Map<Series, Meter> meters = new HashMap<>();
-  private final Map<Series, Double> values = new HashMap<>();
+  private Map<Series, Double> values = new HashMap<>();
 
-  Metrics() {
-    new JvmMemoryMetrics().bindTo(registry);
+  /** What the registry's own threads read. */
+  private volatile Map<Series, Double> published = Map.of();
+
+  /** Creates meters in this registry from the first {@link #update} on. */
+  public SnapshotMeters(MeterRegistry registry) {
+    this.registry = registry;
   }
 
-  String scrape(Snapshot process, List<CpuSampler.Use> cpu) {
-    values.clear();
+  /** Sets the meters, given each module's CPU time in seconds if that is sampled. */
+  public void update(Snapshot process, Map<String, Double> cpu) {
+    values = new HashMap<>();
     Set<Tags> labelled = new HashSet<>();
     for (Snapshot.Receiver receiver : process.receivers()) {
       Tags tags =
           Tags.of(
               "module", receiver.module(), "pattern", receiver.pattern(), "kind", receiver.kind());
-      if (labelled.size() < Observatory.MAX_LABELS) {
+      if (labelled.size() < RequestTimers.MAX_LABELS) {
         labelled.add(tags);
       } else if (!labelled.contains(tags)) {
-        tags = tags.and("pattern", Observatory.OTHER);
+        tags = tags.and("pattern", RequestTimers.OTHER);
       }
       add(new Series("received", "Messages and requests taken", true, tags), receiver.received());
       add(new Series("failed", "Failed deliveries", true, tags), receiver.failed());
@@ -86,25 +87,25 @@ final class Metrics {
             link.peers().size());
       }
     }
-    for (CpuSampler.Use use : cpu) {
+    for (Map.Entry<String, Double> use : cpu.entrySet()) {
       add(
           new Series(
               "module.cpu.seconds",
               "CPU time, estimated by sampling",
               true,
-              Tags.of("module", use.module())),
-          use.seconds());
+              Tags.of("module", use.getKey())),
+          use.getValue());
     }
     add(
         new Series("waits", "Waits of over half a second", false, Tags.empty()),
         process.waits().size());
 
+    published = values;
     meters.keySet().stream()
         .filter(series -> !values.containsKey(series))
         .toList()
         .forEach(gone -> registry.remove(requireNonNull(meters.remove(gone))));
     values.keySet().forEach(series -> meters.computeIfAbsent(series, this::register));
-    return registry.scrape();
   }
 
   private void add(Series series, Number value) {
@@ -112,7 +113,7 @@ final class Metrics {
   }
 
   private Meter register(Series series) {
-    ToDoubleFunction<Metrics> value = metrics -> metrics.values.getOrDefault(series, 0.0);
+    ToDoubleFunction<SnapshotMeters> value = metrics -> metrics.published.getOrDefault(series, 0.0);
     String name = "caryatid." + series.name;
     return series.isCounter
         ? FunctionCounter.builder(name, this, value)

@@ -9,6 +9,11 @@ public interface BusContext {
   /** Returns {@code x} for {@code [message-bus.x]}. */
   String id();
 
+  /** Returns the process's name, for people who look at it from elsewhere. */
+  default String processName() {
+    return "caryatid";
+  }
+
   /** Returns the bus's table. */
   Config config();
 

@@ -1,6 +1,7 @@
 package dev.caryatid.process.spi;
 
 import java.util.List;
+import java.util.Map;
 
 /** A bus or service that tells health checks, metrics and the console how it is doing. */
 public interface Reporter {
@@ -15,4 +16,9 @@ public interface Reporter {
 
   /** Returns the status. Called from any thread; must not block. */
   Status status();
+
+  /** Returns the process names of those of the status's peers that have told theirs. */
+  default Map<String, String> peerNames() {
+    return Map.of();
+  }
 }

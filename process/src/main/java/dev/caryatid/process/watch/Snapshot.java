@@ -1,6 +1,7 @@
 package dev.caryatid.process.watch;
 
 import java.util.List;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -10,6 +11,7 @@ import org.jspecify.annotations.Nullable;
  * @param links its buses, then the services that report
  */
 public record Snapshot(
+    String name,
     List<String> modules,
     List<Link> links,
     List<Receiver> receivers,
@@ -25,6 +27,7 @@ public record Snapshot(
       boolean up,
       long lost,
       List<String> peers,
+      Map<String, String> peerNames,
       @Nullable Long deadLetters) {}
 
   /**

@@ -8,7 +8,10 @@ public interface Tracer {
   /** What a span stands for. */
   enum Step {
     PUBLISH,
+    /** An inbox is read. */
     RECEIVE,
+    /** A subscriber runs. */
+    PROCESS,
     REQUEST,
     HANDLE
   }
@@ -29,7 +32,12 @@ public interface Tracer {
    * Begins a span. A sending is a child of the thread's current span, or else of {@code parent}; a
    * receiving is a child of {@code parent}.
    *
-   * @param pattern the receiver's pattern, or for a sending the topic
+   * @param pattern the receiver's pattern, which for a sending is null unless it is known here
    */
-  Span begin(Step step, String module, String pattern, String topic, @Nullable TraceContext parent);
+  Span begin(
+      Step step,
+      String module,
+      @Nullable String pattern,
+      String topic,
+      @Nullable TraceContext parent);
 }

@@ -1,0 +1,6 @@
+module shop {
+  requires dev.caryatid.process;
+
+  opens shop to
+      tools.jackson.databind;
+}
