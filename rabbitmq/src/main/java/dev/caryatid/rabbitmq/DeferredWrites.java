@@ -61,7 +61,7 @@ final class DeferredWrites {
     flushDue.set(false);
     try {
       writeQueued();
-      socket.flush(null);
+      ClientFrames.flush(socket);
     } catch (IOException | RuntimeException closed) {
       queued.clear();
       RabbitMqBus.log.trace("the broker will deliver again what was not acknowledged", closed);

@@ -68,16 +68,18 @@ final class FrameFilter implements FrameHandler {
     do {
       frame = socket.readFrame();
     } while (frame != null && discard(frame));
-    return frame != null && frame.getType() == AMQP.FRAME_HEADER ? checkSize(frame) : frame;
+    return frame != null && ClientFrames.typeOf(frame) == AMQP.FRAME_HEADER
+        ? checkSize(frame)
+        : frame;
   }
 
   private boolean discard(Frame frame) {
-    if (discarding.isEmpty() || frame.getType() != AMQP.FRAME_BODY) {
+    if (discarding.isEmpty() || ClientFrames.typeOf(frame) != AMQP.FRAME_BODY) {
       return false;
     }
-    Long left = discarding.remove(frame.getChannel());
+    Long left = discarding.remove(ClientFrames.channelOf(frame));
     if (left != null && left > frame.getPayload().length) {
-      discarding.put(frame.getChannel(), left - frame.getPayload().length);
+      discarding.put(ClientFrames.channelOf(frame), left - frame.getPayload().length);
     }
     return left != null;
   }
@@ -88,7 +90,7 @@ final class FrameFilter implements FrameHandler {
     if (size <= maxMessageSize) {
       return header;
     }
-    int channel = header.getChannel();
+    int channel = ClientFrames.channelOf(header);
     discarding.put(channel, size);
     byte[] body = ByteBuffer.allocate(MARKER_BYTES).putLong(MARK).putLong(size).array();
     marker = new Frame(AMQP.FRAME_BODY, channel, body);
@@ -102,15 +104,24 @@ final class FrameFilter implements FrameHandler {
   }
 
   void flushBatch() throws IOException {
-    socket.flush(null);
+    ClientFrames.flush(socket);
   }
 
   @Override
   public void flush(@Nullable WriteListener listener) throws IOException {
-    if (listener == null && Thread.currentThread().isVirtual()) {
-      deferred.flushSoon();
-    } else if (listener != null || !Thread.currentThread().equals(batcher)) {
+    if (listener == null) {
+      flush();
+    } else {
       socket.flush(listener);
+    }
+  }
+
+  /** Older versions of the client call this one. */
+  public void flush() throws IOException {
+    if (Thread.currentThread().isVirtual()) {
+      deferred.flushSoon();
+    } else if (!Thread.currentThread().equals(batcher)) {
+      flushBatch();
     }
   }
 
