@@ -18,6 +18,8 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
 import picocli.CommandLine.ExitCode;
+import picocli.CommandLine.ParameterException;
+import picocli.CommandLine.UnmatchedArgumentException;
 
 /**
  * Turns what a command threw into text on standard error and an exit code. An expected failure is
@@ -58,6 +60,17 @@ final class FailureReport {
       default -> print("unexpected failure", LogText.trace(failure));
     }
     return ExitCode.SOFTWARE;
+  }
+
+  /** Prints what is wrong with the arguments and, unless the log is JSON, how to give them. */
+  static int reportUsage(ParameterException failure) {
+    print(
+        String.valueOf(failure.getMessage())
+            .replaceFirst("is not an? (?:long|int)$", "is not a whole number"));
+    if (!JsonLog.isOn() && !UnmatchedArgumentException.printSuggestions(failure, System.err)) {
+      failure.getCommandLine().usage(System.err);
+    }
+    return ExitCode.USAGE;
   }
 
   static void print(@Nullable String problem) {

@@ -1,5 +1,6 @@
 package dev.caryatid.cli;
 
+import dev.caryatid.cli.logging.JdkLogBridge;
 import dev.caryatid.cli.logging.JsonLog;
 import dev.caryatid.cli.logging.LogLevels;
 import dev.caryatid.cli.logging.LogText;
@@ -45,6 +46,7 @@ public final class Main {
 
   /** Runs one command and exits, whatever threads the modules have left behind. */
   public static void main(String[] args) {
+    JdkLogBridge.install();
     System.exit(execute(args));
   }
 
@@ -72,6 +74,7 @@ public final class Main {
   static CommandLine commandLine() {
     return new CommandLine(new Main())
         .setExpandAtFiles(false)
+        .setParameterExceptionHandler((failure, args) -> FailureReport.reportUsage(failure))
         .setExecutionExceptionHandler((failure, command, parsed) -> FailureReport.report(failure));
   }
 }

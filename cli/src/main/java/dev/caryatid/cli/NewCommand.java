@@ -3,9 +3,9 @@ package dev.caryatid.cli;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
+import dev.caryatid.process.supervision.FileFaults;
 import java.io.IOException;
 import java.io.InputStream;
-import java.nio.file.AccessDeniedException;
 import java.nio.file.FileSystemException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -48,12 +48,9 @@ final class NewCommand implements Runnable {
   }
 
   private static String reasonOf(IOException failure) {
-    return switch (failure) {
-      case AccessDeniedException e -> "permission denied";
-      case FileSystemException e when e.getReason() == null ->
-          "no folder can be made at " + e.getFile();
-      default -> String.valueOf(failure.getMessage());
-    };
+    return failure instanceof FileSystemException file
+        ? FileFaults.describe(file)
+        : String.valueOf(failure.getMessage());
   }
 
   private static boolean isEmptyFolder(Path path) throws IOException {

@@ -2,10 +2,12 @@ package dev.caryatid.console;
 
 import dev.caryatid.process.spi.ServiceContext;
 import dev.caryatid.process.spi.ServiceProvider;
+import dev.caryatid.process.supervision.FileFaults;
 import dev.caryatid.process.watch.Watch;
 import dev.caryatid.sdk.Setting;
 import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
 import java.io.IOException;
+import java.nio.file.FileSystemException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
@@ -84,7 +86,14 @@ public final class MonitorProvider implements ServiceProvider {
         Files.writeString(draft, observatory.stateAsJson() + "\n");
         Files.move(draft, output, StandardCopyOption.ATOMIC_MOVE);
       } catch (IOException e) {
-        throw new IOException("cannot write " + output + ": " + e, e);
+        throw new IOException(
+            "cannot write "
+                + output
+                + ": "
+                + (e instanceof FileSystemException file
+                    ? FileFaults.describe(file)
+                    : e.getMessage()),
+            e);
       }
     }
 

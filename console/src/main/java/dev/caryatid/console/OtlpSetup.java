@@ -4,12 +4,15 @@ import io.opentelemetry.api.GlobalOpenTelemetry;
 import io.opentelemetry.api.common.AttributeKey;
 import io.opentelemetry.sdk.OpenTelemetrySdk;
 import io.opentelemetry.sdk.autoconfigure.AutoConfiguredOpenTelemetrySdk;
+import io.opentelemetry.sdk.autoconfigure.spi.ConfigurationException;
 import java.time.Duration;
 import java.util.HashMap;
 import java.util.Locale;
 import java.util.Map;
 import java.util.concurrent.TimeUnit;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
+import org.slf4j.LoggerFactory;
 
 /**
  * Sets OpenTelemetry up from the {@code [tracing]} table and the {@code OTEL_*} variables. Where
@@ -19,6 +22,8 @@ final class OtlpSetup {
   private static final String SCOPE = "dev.caryatid";
   private static final Duration LAST_EXPORT = Duration.ofMillis(1500);
   private static final String PROTOCOL = "http/protobuf";
+
+  private static final Pattern PROPERTY = Pattern.compile("otel(?:\\.[a-z_]+)+");
 
   private OtlpSetup() {}
 
@@ -31,6 +36,26 @@ final class OtlpSetup {
           "spans can only be sent as %1$s; set OTEL_EXPORTER_OTLP_PROTOCOL=%1$s, and the collector's HTTP port, usually 4318, as the endpoint"
               .formatted(PROTOCOL));
     }
+    try {
+      return exporting(settings, processName);
+    } catch (ConfigurationException e) {
+      // It names system properties, and suggests dependencies that the command's user cannot add.
+      String cause =
+          PROPERTY
+              .matcher(
+                  String.valueOf(e.getMessage())
+                      .replaceFirst(
+                          "(?s) but \\S+ not found on classpath.*", ", but only otlp is supported"))
+              .replaceAll(name -> variableOf(name.group()));
+      throw new IllegalArgumentException(cause.replaceFirst(", found: $", ""), e);
+    }
+  }
+
+  private static Spans exporting(TracingProvider.Settings settings, String processName) {
+    LoggerFactory.getLogger("caryatid")
+        .info(
+            "sending spans to {}",
+            settings.endpoint().orElseGet(() -> otlp("endpoint")).replaceFirst("//[^/]*@", "//"));
     OpenTelemetrySdk sdk =
         AutoConfiguredOpenTelemetrySdk.builder()
             .setServiceClassLoader(OtlpSetup.class.getClassLoader())
@@ -81,13 +106,14 @@ final class OtlpSetup {
   /** Returns an option of the exporter, for which that of traces wins over that of all signals. */
   private static String otlp(String option) {
     return Stream.of("otel.exporter.otlp.traces." + option, "otel.exporter.otlp." + option)
-        .map(
-            name ->
-                System.getProperty(
-                    name, System.getenv(name.toUpperCase(Locale.ROOT).replace('.', '_'))))
+        .map(name -> System.getProperty(name, System.getenv(variableOf(name))))
         .filter(value -> value != null && !value.isBlank())
         .findFirst()
         .orElse("")
         .strip();
+  }
+
+  private static String variableOf(String property) {
+    return property.toUpperCase(Locale.ROOT).replace('.', '_');
   }
 }

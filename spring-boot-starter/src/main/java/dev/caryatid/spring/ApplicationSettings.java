@@ -6,9 +6,11 @@ import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
 import java.util.regex.Pattern;
@@ -47,7 +49,7 @@ final class ApplicationSettings {
     for (String key : keys(environment)) {
       properties.put(key, environment.getProperty(PREFIX + key, ""));
     }
-    builder.properties(properties);
+    builder.properties(properties).environment(unclaimedVariables(properties.keySet()));
 
     List<Path> files = new ArrayList<>();
     List<Path> copies = new ArrayList<>();
@@ -64,6 +66,18 @@ final class ApplicationSettings {
       builder.config(files.getFirst(), files.stream().skip(1).toArray(Path[]::new));
     }
     return copies;
+  }
+
+  /** A variable in Boot's own spelling has overridden its property already. */
+  private static Map<String, String> unclaimedVariables(Set<String> keys) {
+    Map<String, String> variables = new HashMap<>(System.getenv());
+    for (String key : keys) {
+      String name =
+          (PREFIX + key).replace("]", "").replaceAll("[.\\[]", "_").toUpperCase(Locale.ROOT);
+      variables.remove(name.replace("-", ""));
+      variables.remove(name.replace('-', '_'));
+    }
+    return variables;
   }
 
   /** A file in the application's jar has no path. */

@@ -10,6 +10,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.stream.Stream;
+import java.util.zip.ZipException;
 
 /** Sorts what the user's paths hold into source files and class path entries, each taken once. */
 final class ModuleFiles {
@@ -88,6 +89,7 @@ final class ModuleFiles {
         switch (failure) {
           case AccessDeniedException e -> "permission denied";
           case NoSuchFileException e -> "no such file";
+          case ZipException e -> "it is no jar, or is damaged";
           default -> String.valueOf(failure.getMessage());
         };
     return new ModuleLoadException(path, "cannot be read: " + cause);

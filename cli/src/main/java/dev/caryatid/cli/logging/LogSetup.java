@@ -56,6 +56,8 @@ public final class LogSetup extends ContextAwareBase implements Configurator {
     root.setLevel(Level.INFO);
     // Netty's debug output is pages of platform probing; it has to be asked for by name.
     loggers.getLogger("io.netty").setLevel(Level.WARN);
+    // It logs each failure of its own that the start then reports.
+    loggers.getLogger("io.opentelemetry.sdk.autoconfigure").setLevel(Level.WARN);
     LogLevels.fromEnvironment().forEach((name, level) -> loggers.getLogger(name).setLevel(level));
     return ExecutionStatus.DO_NOT_INVOKE_NEXT_IF_ANY;
   }

@@ -7,32 +7,24 @@
   <version>0.1.0-SNAPSHOT</version>
 
   <properties>
+    <caryatid.version>${project.version}</caryatid.version>
     <maven.compiler.release>21</maven.compiler.release>
     <maven.compiler.parameters>true</maven.compiler.parameters>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
   </properties>
 
-  <dependencyManagement>
-    <dependencies>
-      <dependency>
-        <groupId>dev.caryatid</groupId>
-        <artifactId>caryatid-bom</artifactId>
-        <version>${project.version}</version>
-        <type>pom</type>
-        <scope>import</scope>
-      </dependency>
-    </dependencies>
-  </dependencyManagement>
-
+  <!-- Caryatid's BOM is not imported: the command has its own libraries, and yours stay as you choose. -->
   <dependencies>
     <dependency>
       <groupId>dev.caryatid</groupId>
       <artifactId>caryatid-sdk</artifactId>
+      <version>\${caryatid.version}</version>
       <scope>provided</scope>
     </dependency>
     <dependency>
       <groupId>dev.caryatid</groupId>
       <artifactId>caryatid-testkit</artifactId>
+      <version>\${caryatid.version}</version>
       <scope>test</scope>
     </dependency>
     <dependency>

@@ -10,6 +10,8 @@ import dev.caryatid.p2p.PeerException.Kind;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
+import java.nio.file.AccessDeniedException;
+import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
@@ -65,7 +67,8 @@ public final class DataDir implements AutoCloseable {
         }
       }
     } catch (IOException e) {
-      throw new PeerException(Kind.SETUP, "cannot use the data directory " + path + ": " + e, e);
+      throw new PeerException(
+          Kind.SETUP, "cannot use the data directory " + path + ": " + reasonOf(e), e);
     }
     throw new PeerException(Kind.SETUP, "another node is using the data directory " + path);
   }
@@ -128,9 +131,17 @@ public final class DataDir implements AutoCloseable {
     try {
       lock.close();
     } catch (IOException e) {
-      throw new PeerException(Kind.SETUP, "cannot unlock " + folder + ": " + e, e);
+      throw new PeerException(Kind.SETUP, "cannot unlock " + folder + ": " + reasonOf(e), e);
     } finally {
       HELD.remove(folder);
     }
+  }
+
+  private static String reasonOf(IOException failure) {
+    return switch (failure) {
+      case AccessDeniedException e -> "permission denied";
+      case FileAlreadyExistsException e -> "a file is in the way";
+      default -> String.valueOf(failure.getMessage());
+    };
   }
 }

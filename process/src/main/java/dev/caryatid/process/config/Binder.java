@@ -243,7 +243,7 @@ final class Binder {
     if (type == double.class || type == Double.class) {
       Double value = Scalars.real(number);
       return value == null
-          ? expectedNumber("a number", node, number)
+          ? expected("a number", node)
           : unless(range.brokenBy(value, ""), node, value);
     }
     if (type == boolean.class || type == Boolean.class) {
@@ -283,6 +283,9 @@ final class Binder {
 
   private @Nullable Object path(Node node, String text) {
     try {
+      if (text.startsWith("~/")) {
+        return Path.of(System.getProperty("user.home"), text.substring(2));
+      }
       return text.isBlank()
           ? expected("a path", node)
           : Objects.requireNonNullElse(node.place().folder(), folder).resolve(text);

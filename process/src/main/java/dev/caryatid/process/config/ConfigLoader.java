@@ -57,7 +57,7 @@ public final class ConfigLoader {
     overrides.applyEnvironment(layers.environment());
     warnings.addAll(overrides.warnings());
     Path folder = Objects.requireNonNullElse(root.place().folder(), Path.of("").toAbsolutePath());
-    return new TableConfig(root, folder, List.copyOf(warnings));
+    return new TableConfig(root, folder, layers.files(), List.copyOf(warnings));
   }
 
   /** Reads one file, with the environment over it. */

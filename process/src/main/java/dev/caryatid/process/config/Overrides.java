@@ -8,7 +8,6 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
-import java.util.function.Function;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
@@ -26,6 +25,8 @@ final class Overrides {
       Pattern.compile(
           "(?s).*_(?:SERVICE_(?:HOST|PORT\\w*)|PORT_[0-9]+_(?:TCP|UDP)\\w*)=.*|.*_PORT=(?:tcp|udp)://.*");
 
+  private static final Pattern LEVEL = Pattern.compile("\\[([^\\]]*)]|[^.\\[]+");
+
   private final Node.Table root;
   private final KnownKeys known;
   private final Findings warnings = new Findings();
@@ -42,12 +43,10 @@ final class Overrides {
 
   /** Sets values by dotted keys such as {@code message-router.route[0].bus}. */
   void applyProperties(Map<String, String> properties) {
-    Function<String, List<String>> keysOf =
-        name -> List.of(name.replace("]", "").split("[.\\[]", -1));
     List<String> names = new ArrayList<>(properties.keySet());
     // The tables come first, in their order, as a table's class decides which keys it has.
     for (String name : names) {
-      List<String> keys = respell(keysOf.apply(name));
+      List<String> keys = respell(keysOf(name));
       if (keys.size() >= 2 && List.of("module", "message-bus").contains(keys.getFirst())) {
         ensureTable(name, keys.subList(0, 2));
       }
@@ -56,7 +55,7 @@ final class Overrides {
         Comparator.comparing((String name) -> !name.endsWith(".class"))
             .thenComparing(Overrides::byIndex));
     for (String name : names) {
-      List<String> keys = respell(keysOf.apply(name));
+      List<String> keys = respell(keysOf(name));
       String value = requireNonNull(properties.get(name));
       if (value.isEmpty() && isTable(keys)) {
         ensureTable(name, keys);
@@ -64,6 +63,15 @@ final class Overrides {
         warnings.add(Place.variable(name), "is ignored, as it does not address a value");
       }
     }
+  }
+
+  /** What stands in brackets is one level, even if it has dots. */
+  private static List<String> keysOf(String property) {
+    return LEVEL
+        .matcher(property)
+        .results()
+        .map(level -> Objects.requireNonNullElse(level.group(1), level.group()))
+        .toList();
   }
 
   /** A list grows by one element at a time, so {@code [2]} has to come before {@code [10]}. */
@@ -156,6 +164,9 @@ final class Overrides {
             + nameOf(List.of("module", "rest-server", "port"));
       }
     }
+    if (path.equals("log-level")) {
+      return "the command's log levels are set by CARYATID_LOG";
+    }
     String nearest = Keys.nearest(path, ProcessReader.TOP_VALUES);
     boolean isSlip =
         nearest != null && Math.abs(nearest.length() - path.length()) <= 1 && path.length() > 4;
@@ -177,7 +188,8 @@ final class Overrides {
   }
 
   private boolean assign(Place place, List<String> keys, String value, boolean growsLists) {
-    return !keys.contains("")
+    return !keys.isEmpty()
+        && !keys.contains("")
         && keys.size() <= Node.MAX_DEPTH
         && set(root, place, keys, value, growsLists) != null;
   }

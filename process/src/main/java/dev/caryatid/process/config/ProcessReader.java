@@ -6,7 +6,6 @@ import dev.caryatid.process.config.ProcessConfig.ModuleEntry;
 import dev.caryatid.process.config.ProcessConfig.RouteEntry;
 import dev.caryatid.process.spi.Dialect;
 import dev.caryatid.process.topic.Topics;
-import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -15,6 +14,7 @@ import java.util.Map;
 import java.util.TreeSet;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** Knows the process's own keys and their defaults, and builds a {@link ProcessConfig}. */
@@ -110,16 +110,17 @@ final class ProcessReader {
         List.copyOf(warnings));
   }
 
-  /** Without a {@code name}, a process is called after its first file and its host. */
+  /** Without a {@code name}, a process is called after its files and its host. */
   private String name() {
     if (root.get("name") instanceof Node.Scalar given && !given.text().isBlank()) {
       return Topics.escape(given.text().strip(), MAX_NAME);
     }
-    Place top = root.place();
     String file =
-        top.folder() == null
+        config.files().isEmpty()
             ? "caryatid"
-            : String.valueOf(Path.of(top.source()).getFileName()).replaceFirst("\\.[^.]*$", "");
+            : config.files().stream()
+                .map(path -> String.valueOf(path.getFileName()).replaceFirst("\\.[^.]*$", ""))
+                .collect(Collectors.joining("+"));
     return Topics.escape(file + Hostname.local().map(host -> "@" + host).orElse(""), MAX_NAME);
   }
 

@@ -46,7 +46,7 @@ final class Scalars {
       return "";
     }
     String prefixed = size.group(1) + size.group(2).toUpperCase(Locale.ROOT);
-    return "; for a size write %siB (powers of 1,024, as the JVM means) or %sB (powers of 1,000, as Kubernetes means)"
+    return "; write it out in full or, if it is a size, as %siB (powers of 1,024, as in the JVM's options) or %sB (powers of 1,000)"
         .formatted(prefixed, prefixed);
   }
 

@@ -73,10 +73,31 @@ final class SyntaxErrors {
     if (secret) {
       return where + "; check quotes and backslashes (no more is shown, as it may be a password)";
     }
-    return where + ": " + complaint + hint(line(place.line()), column);
+    return where + ": " + plain(complaint) + hint(line(place.line()), column);
+  }
+
+  /** Leaves out the parsers' names for their tokens and their own parts. */
+  private static String plain(String complaint) {
+    return complaint
+        .replaceAll("Expected a property name \\(Scalar.*", "a key must be plain text")
+        .replaceAll(".*Base64Variant.*", "binary values are not supported")
+        .replaceAll("Non-standard token ('[^']*').*", "$1 is no value in JSON; put it in quotes")
+        .replaceAll("\\(('.*?') \\(code \\d+[^)]*\\)\\)", "$1")
+        .replaceAll("(?<=character found .)\\(\\d+\\)", "")
+        .replace("close marker", "closing bracket")
+        .replaceAll("'?<block end>'?", "the end of the indented block")
+        .replaceAll("'?<block (?:mapping|sequence) start>'?", "a line that is indented differently")
+        .replaceAll("'?<stream end>'?", "the end of the file")
+        .replaceAll("'?<scalar>'?", "text");
   }
 
   private static String hint(String source, int column) {
+    if (source.contains("{{")) {
+      return "; the line looks like a template that was not filled in";
+    }
+    if (source.contains(": *")) {
+      return "; quote text that starts with *";
+    }
     if (source.chars().anyMatch(c -> "\u2018\u2019\u201c\u201d".indexOf(c) >= 0)) {
       return "; the line has curly quotes where straight ones may be meant";
     }

@@ -16,13 +16,15 @@ import java.util.Set;
 final class TableConfig implements Config {
   private final Node.Table table;
   private final Path folder;
+  private final List<Path> files;
   private final List<String> loadWarnings;
 
   TableConfig(Node.Table table, Path folder) {
-    this(table, folder, List.of());
+    this(table, folder, List.of(), List.of());
   }
 
-  TableConfig(Node.Table table, Path folder, List<String> loadWarnings) {
+  TableConfig(Node.Table table, Path folder, List<Path> files, List<String> loadWarnings) {
+    this.files = files;
     this.table = table;
     this.folder = folder;
     this.loadWarnings = loadWarnings;
@@ -34,6 +36,11 @@ final class TableConfig implements Config {
 
   Path folder() {
     return folder;
+  }
+
+  /** Returns the files that the root table was read from. */
+  List<Path> files() {
+    return files;
   }
 
   List<String> loadWarnings() {
