@@ -14,16 +14,11 @@
   <dependencies>
     <dependency>
       <groupId>dev.caryatid</groupId>
-      <artifactId>caryatid-sdk</artifactId>
+      <artifactId>caryatid-process</artifactId>
     </dependency>
     <dependency>
       <groupId>dev.caryatid</groupId>
       <artifactId>caryatid-http</artifactId>
-    </dependency>
-    <dependency>
-      <groupId>dev.caryatid</groupId>
-      <artifactId>caryatid-process</artifactId>
-      <scope>test</scope>
     </dependency>
     <dependency>
       <groupId>ch.qos.logback</groupId>

@@ -20,20 +20,27 @@ module dev.caryatid.process {
       dev.caryatid.modules;
   exports dev.caryatid.process.metrics to
       dev.caryatid.console;
-  exports dev.caryatid.process.watch to
+  exports dev.caryatid.process.supervision to
       dev.caryatid.console;
+  exports dev.caryatid.process.watch to
+      dev.caryatid.console,
+      dev.caryatid.rest;
   exports dev.caryatid.process.topic to
       dev.caryatid.bridge,
       dev.caryatid.console,
       dev.caryatid.mesh,
       dev.caryatid.modules,
-      dev.caryatid.rabbitmq;
+      dev.caryatid.rabbitmq,
+      dev.caryatid.rest;
 
   // The codec writes the start-up message and the console's state by reflection.
   opens dev.caryatid.process to
       tools.jackson.databind;
   opens dev.caryatid.process.watch to
       tools.jackson.databind;
+
+  provides dev.caryatid.sdk.text.JsonBinding with
+      dev.caryatid.process.codec.BrowserJson;
 
   uses dev.caryatid.sdk.CaryatidModule;
   uses dev.caryatid.process.spi.BusProvider;

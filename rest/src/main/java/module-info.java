@@ -1,7 +1,8 @@
 /** The module that turns HTTP into bus requests. */
 module dev.caryatid.rest {
   requires dev.caryatid.http;
-  requires dev.caryatid.sdk;
+  requires dev.caryatid.process;
+  requires io.netty.buffer;
   requires io.netty.codec;
   requires io.netty.codec.http;
   requires io.netty.common;

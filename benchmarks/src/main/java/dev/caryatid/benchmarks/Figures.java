@@ -13,7 +13,8 @@ import org.slf4j.LoggerFactory;
 /** Takes one of the figures that have no peer, in a JVM of its own. */
 public final class Figures {
   static final List<String> NAMES =
-      List.of("latency", "isolation", "memory", "idle", "idle-mesh", "mesh-members");
+      List.of(
+          "latency", "isolation", "memory", "idle", "idle-mesh", "mesh-members", "event-streams");
 
   private Figures() {}
 
@@ -26,6 +27,7 @@ public final class Figures {
       switch (args[0]) {
         case "latency" -> Latencies.print(time, args[2]);
         case "isolation" -> Isolation.print();
+        case "event-streams" -> EventStreams.print();
         case "memory" -> memory(time);
         case "idle" -> idle(time, "RabbitMQ", OverWire.rabbitMq(args[2]));
         case "idle-mesh" -> idle(time, "a mesh bus", OverWire.mesh());

@@ -37,7 +37,9 @@ final class Server implements AutoCloseable {
     this.log = log;
     httpHost =
         new HttpHost(
-            1, MAX_CONNECTIONS, accepted -> accepted.pipeline().addFirst(new FirstByteDeadline()));
+            1,
+            () -> MAX_CONNECTIONS,
+            accepted -> accepted.pipeline().addFirst(new FirstByteDeadline()));
     vertx = httpHost.vertx();
     calls = new Calls(methods, httpHost.loops().getFirst(), log);
   }

@@ -37,7 +37,7 @@ class ArchitectureTest {
           entry("process", List.of("sdk")),
           entry("rabbitmq", List.of("process")),
           entry("http", List.of()),
-          entry("rest", List.of("sdk", "http")),
+          entry("rest", List.of("process", "http")),
           entry("modules", List.of("process")),
           entry("p2p", List.of()),
           entry("mesh", List.of("p2p", "process")),

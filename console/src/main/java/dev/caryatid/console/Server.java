@@ -26,7 +26,7 @@ final class Server {
 
   /** Returns the host and port. */
   String open() throws IOException, InterruptedException {
-    var opened = new HttpHost(1, MAX_CONNECTIONS, socket -> {});
+    var opened = new HttpHost(1, () -> MAX_CONNECTIONS, socket -> {});
     host = opened;
     var options =
         new HttpServerOptions().setHttp2ClearTextEnabled(false).setIdleTimeout(IDLE_SECONDS);

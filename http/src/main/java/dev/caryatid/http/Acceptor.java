@@ -12,9 +12,10 @@ import io.vertx.core.spi.transport.Transport;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
-import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
+import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -25,11 +26,12 @@ import org.jspecify.annotations.Nullable;
 final class Acceptor implements Transport, io.vertx.core.transport.Transport {
   private final Transport nio = NIO.implementation();
   private final List<ServerChannel> ports = new CopyOnWriteArrayList<>();
-  private final Semaphore room;
+  private final AtomicLong open = new AtomicLong();
+  private final LongSupplier maxSockets;
   private final Consumer<Channel> prepare;
 
-  Acceptor(int maxSockets, Consumer<Channel> prepare) {
-    this.room = new Semaphore(maxSockets);
+  Acceptor(LongSupplier maxSockets, Consumer<Channel> prepare) {
+    this.maxSockets = maxSockets;
     this.prepare = prepare;
   }
 
@@ -59,7 +61,8 @@ final class Acceptor implements Transport, io.vertx.core.transport.Transport {
     @Override
     public void channelRead(ChannelHandlerContext context, Object accepted) {
       Channel socket = (Channel) accepted;
-      if (room.tryAcquire()) {
+      if (open.get() < maxSockets.getAsLong()) {
+        open.incrementAndGet();
         socket.pipeline().addFirst(new Place());
         prepare.accept(socket);
         context.fireChannelRead(socket);
@@ -74,7 +77,7 @@ final class Acceptor implements Transport, io.vertx.core.transport.Transport {
   private final class Place extends ChannelInboundHandlerAdapter {
     @Override
     public void handlerRemoved(ChannelHandlerContext context) {
-      room.release();
+      open.decrementAndGet();
     }
   }
 

@@ -20,6 +20,7 @@ import java.util.concurrent.ExecutionException;
 import java.util.concurrent.TimeoutException;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import java.util.function.LongSupplier;
 import java.util.stream.IntStream;
 
 /** One server's event loops and ports. No method is for those loops, as each of them waits. */
@@ -37,7 +38,7 @@ public final class HttpHost implements AutoCloseable {
    * @param maxSockets how many accepted sockets may be open; any more are closed at once
    * @param prepare sees each accepted socket before Vert.x does
    */
-  public HttpHost(int loopCount, int maxSockets, Consumer<Channel> prepare) {
+  public HttpHost(int loopCount, LongSupplier maxSockets, Consumer<Channel> prepare) {
     acceptor = new Acceptor(maxSockets, prepare);
     var noFiles =
         new FileSystemOptions().setClassPathResolvingEnabled(false).setFileCachingEnabled(false);

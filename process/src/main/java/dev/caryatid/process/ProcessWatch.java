@@ -13,6 +13,7 @@ import dev.caryatid.process.watch.Observer;
 import dev.caryatid.process.watch.Snapshot;
 import dev.caryatid.process.watch.Tracer;
 import dev.caryatid.process.watch.Watch;
+import dev.caryatid.sdk.BusException;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Comparator;
@@ -53,6 +54,19 @@ final class ProcessWatch implements Watch {
   @Override
   public void trace(Tracer tracer) {
     stack.deliveries.instruments.set(tracer);
+  }
+
+  @Override
+  public boolean isHandled(String topic) {
+    try {
+      return stack.routing.route(topic).links().stream()
+          .anyMatch(
+              link ->
+                  stack.routing.handlerFor(topic, link) != null
+                      || link.bus().knowsHandlerOf(topic));
+    } catch (BusException unroutable) {
+      return false;
+    }
   }
 
   @Override

@@ -18,23 +18,40 @@ final class Connection {
   /** How long a client gets to read a refusal, or to send the request that will be refused. */
   private static final Duration LINGER = Duration.ofSeconds(5);
 
+  /** After a client's input has ended, requests that it sent before may still be on their way. */
+  private static final Duration LAST_INPUT = Duration.ofMillis(100);
+
+  /** The memory of heads that every connection may use without asking. */
+  private static final int FREE_HEAD_MEMORY = 4096;
+
   private static final long NO_TIMER = -1;
 
   private final Gateway gateway;
   private final HttpConnection http;
+  private final ClientSocket socket;
+  private final Budget.Share place;
+  private final Budget.Share heads;
   private final boolean admitted;
   private final Vertx vertx;
   private @Nullable Exchange current;
   private boolean closing;
+  private boolean inputEnded;
+  private boolean midHead;
+  private boolean bodyBegan;
+  private long headMemory;
   private boolean hasDeadline;
   private long deadline;
   private long timer = NO_TIMER;
   private long timerDue;
 
-  Connection(Gateway gateway, HttpConnection http, boolean admitted) {
+  Connection(Gateway gateway, HttpConnection http, ClientSocket socket) {
     this.gateway = gateway;
     this.http = http;
-    this.admitted = admitted;
+    this.socket = socket;
+    Limits limits = gateway.backend.limits;
+    place = limits.connections.new Share();
+    heads = limits.heads.new Share();
+    admitted = !gateway.isStopping() && place.tryResize(1);
     vertx = gateway.loop().owner();
   }
 
@@ -44,16 +61,78 @@ final class Connection {
   }
 
   void awaitRequest() {
-    Duration idle = gateway.settings.idleTimeout();
-    expireIn(admitted || idle.compareTo(LINGER) < 0 ? idle : LINGER);
+    Duration idle = gateway.backend.settings.idleTimeout();
+    expireIn(inputEnded ? LAST_INPUT : admitted || idle.compareTo(LINGER) < 0 ? idle : LINGER);
+  }
+
+  /** A client may end its input and still wait for its response. That of a stream has left. */
+  void inputEnded() {
+    inputEnded = true;
+    if (current != null && current.isStreaming()) {
+      abort();
+    } else if (current == null || isReadingBody()) {
+      expireIn(LAST_INPUT);
+    }
+  }
+
+  boolean hasInputEnded() {
+    return inputEnded;
+  }
+
+  boolean isReadingBody() {
+    return current != null && current.isUploading();
+  }
+
+  void beginRead() {
+    bodyBegan = false;
+    if (current == null && !midHead) {
+      headMemory = 0;
+    }
+    midHead = current == null;
+  }
+
+  /**
+   * Counts what a read has left in memory: an unfinished head, or requests that wait their turn.
+   */
+  void endRead(long cost) {
+    if (bodyBegan) {
+      countHeads(current == null ? 0 : Heads.memory(current.request));
+    } else if (current != null || midHead) {
+      countHeads(headMemory + cost);
+    }
+  }
+
+  private void countHeads(long memory) {
+    headMemory = Math.max(0, memory);
+    if (!heads.tryResize(Math.max(0, headMemory - FREE_HEAD_MEMORY))) {
+      gateway.backend.warn(
+          "a connection is closed", "requests' headers fill their part of the heap");
+      abort();
+    }
+  }
+
+  /** An event stream counts among the streams, and no longer among the connections. */
+  void beginStream() {
+    place.resize(0);
+    closing = true;
+  }
+
+  void abort() {
+    closing = true;
+    socket.abort();
   }
 
   void requested(HttpServerRequest request) {
     if (!closing) {
       clearDeadline();
+      midHead = false;
       Exchange exchange = new Exchange(gateway, this, request);
       current = exchange;
       exchange.begin();
+      bodyBegan |= exchange.isUploading();
+      if (inputEnded && exchange.isUploading()) {
+        expireIn(LAST_INPUT);
+      }
     }
   }
 
@@ -64,6 +143,9 @@ final class Connection {
 
   /** Called when a response is written, which may be after the next request has begun. */
   void written(Exchange exchange, HttpServerRequest request) {
+    if (headMemory > FREE_HEAD_MEMORY) {
+      countHeads(headMemory - Heads.memory(request));
+    }
     if (!exchange.equals(current)) {
       return;
     }
@@ -75,7 +157,7 @@ final class Connection {
     } else {
       // Closing with input unread resets the connection, and the client would lose the response.
       request.handler(discarded -> {}).endHandler(unused -> close());
-      expireIn(LINGER);
+      expireIn(inputEnded ? LAST_INPUT : LINGER);
     }
   }
 
@@ -103,6 +185,8 @@ final class Connection {
       current = null;
     }
     vertx.cancelTimer(timer);
+    place.resize(0);
+    countHeads(0);
   }
 
   void clearDeadline() {
@@ -131,8 +215,10 @@ final class Connection {
     }
     if (deadline - System.nanoTime() > 0) {
       setTimer();
+    } else if (current != null && current.isUploading()) {
+      current.refuseUpload(inputEnded ? Responses.CUT_SHORT : Responses.SLOW_BODY);
     } else if (current != null) {
-      current.refuseUpload(Responses.SLOW_BODY);
+      abort();
     } else {
       close();
     }

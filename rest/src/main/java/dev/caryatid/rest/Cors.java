@@ -10,6 +10,7 @@ import io.vertx.core.http.HttpServerRequest;
 import java.util.List;
 import java.util.Set;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Tells browsers which other origins' pages may call this server. With no origins it is silent. */
@@ -82,9 +83,12 @@ final class Cors {
     if (credentials) {
       headers.set(HttpHeaders.ACCESS_CONTROL_ALLOW_CREDENTIALS, "true");
     }
-    if (!handlersHeaders.isEmpty()
-        && !headers.contains(HttpHeaders.ACCESS_CONTROL_EXPOSE_HEADERS)) {
-      headers.set(HttpHeaders.ACCESS_CONTROL_EXPOSE_HEADERS, String.join(", ", handlersHeaders));
+    if (!headers.contains(HttpHeaders.ACCESS_CONTROL_EXPOSE_HEADERS)) {
+      headers.set(
+          HttpHeaders.ACCESS_CONTROL_EXPOSE_HEADERS,
+          Stream.concat(handlersHeaders.stream(), Stream.of(RequestIds.HEADER))
+              .distinct()
+              .collect(Collectors.joining(", ")));
     }
   }
 

@@ -5,18 +5,28 @@ import io.vertx.core.buffer.Buffer;
 import io.vertx.core.http.HttpHeaders;
 import io.vertx.core.http.HttpMethod;
 import io.vertx.core.http.HttpServerRequest;
+import java.nio.ByteBuffer;
 import java.util.Arrays;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 
 /** One request, from its head through its body and the bus to its response, on the event loop. */
 final class Exchange {
   private static final byte[] NO_BYTES = {};
 
+  final HttpServerRequest request;
+
   private final Gateway gateway;
   private final Connection connection;
-  private final HttpServerRequest request;
+  private final Backend backend;
+  private final Limits limits;
+  private final Budget.Share room;
+  private final String id;
+  private final long since;
+  private @Nullable EventStream stream;
   private byte[] body = NO_BYTES;
   private int bodyLength;
-  private long heldBytes;
+  private long countedResponse;
   private boolean uploading;
   private boolean inFlight;
   private boolean disconnected;
@@ -25,6 +35,19 @@ final class Exchange {
     this.gateway = gateway;
     this.connection = connection;
     this.request = request;
+    backend = gateway.backend;
+    limits = backend.limits;
+    room = limits.bodies.new Share();
+    id = RequestIds.ensure(request.headers());
+    since = backend.accessLog == null ? 0 : System.nanoTime();
+  }
+
+  boolean isUploading() {
+    return uploading;
+  }
+
+  boolean isStreaming() {
+    return stream != null;
   }
 
   void begin() {
@@ -35,7 +58,7 @@ final class Exchange {
       return;
     }
     long declared = Heads.bodyLength(request);
-    int limit = gateway.settings.maxBodySize();
+    int limit = limits.maxBodySize;
     if (gateway.isStopping()) {
       refuse(Responses.STOPPING);
     } else if (!connection.isAdmitted()) {
@@ -44,7 +67,7 @@ final class Exchange {
       dispatch();
     } else if (declared > limit) {
       refuse(Responses.LARGE_BODY);
-    } else if (!gateway.limits.hasRoomFor(Math.max(0, declared))) {
+    } else if (!limits.hasRoomFor(Math.max(0, declared))) {
       refuse(Responses.BUSY);
     } else {
       readBody(declared == Heads.CHUNKED ? limit : (int) declared);
@@ -63,17 +86,19 @@ final class Exchange {
     disconnected = true;
     if (endUpload()) {
       finish();
+    } else if (stream != null) {
+      stream.closed();
     }
   }
 
   private void readBody(int limit) {
     uploading = true;
     gateway.countUploads(1);
-    connection.expireIn(gateway.settings.bodyTimeout());
+    connection.expireIn(backend.settings.bodyTimeout());
     request.handler(chunk -> append(chunk, limit));
     request.exceptionHandler(
         e -> {
-          refuseUpload(Responses.malformed("the body is cut short or wrongly chunked"));
+          refuseUpload(Responses.CUT_SHORT);
           connection.close();
         });
     request.endHandler(
@@ -104,11 +129,10 @@ final class Exchange {
     }
     if (length > body.length) {
       int capacity = (int) Math.min(limit, Math.max(length, 2L * body.length));
-      if (!gateway.limits.tryHold(capacity - heldBytes)) {
+      if (!room.tryResize(capacity)) {
         refuseUpload(Responses.BUSY);
         return;
       }
-      heldBytes = capacity;
       body = Arrays.copyOf(body, capacity);
     }
     chunk.getBytes(body, bodyLength);
@@ -129,18 +153,18 @@ final class Exchange {
   private void dispatch() {
     byte[] bytes = bodyLength == body.length ? body : Arrays.copyOf(body, bodyLength);
     body = NO_BYTES;
-    if (gateway.cors.isPreflight(request)) {
+    if (backend.cors.isPreflight(request)) {
       respond(
-          gateway.cors.grantPreflight(request) ? Responses.NO_CONTENT : Responses.FOREIGN_ORIGIN);
+          backend.cors.grantPreflight(request) ? Responses.NO_CONTENT : Responses.FOREIGN_ORIGIN);
       return;
     }
     if (request.method().equals(HttpMethod.OPTIONS) && request.uri().equals("*")) {
       respond(Responses.NO_CONTENT);
       return;
     }
-    inFlight = gateway.limits.tryStartRequest();
+    inFlight = limits.bodies.hasRoomFor(0) && limits.requests.tryTake(1);
     if (inFlight) {
-      gateway.dispatcher.add(new BusCall(gateway, request, bytes, this::respond));
+      gateway.dispatcher.add(new BusCall(gateway, request, bytes, room, this::answered));
     } else {
       respond(Responses.BUSY);
     }
@@ -148,43 +172,94 @@ final class Exchange {
 
   /** Responds without reading the rest of the request, so the connection cannot be used again. */
   private void refuse(RestResponse reason) {
-    respond(reason, Responses.body(reason), true);
+    respond(Outgoing.of(reason), true);
   }
 
   private void respond(RestResponse reply) {
-    respond(reply, Responses.body(reply));
+    respond(Outgoing.of(reply), gateway.isStopping());
   }
 
-  private void respond(RestResponse reply, Buffer content) {
-    respond(reply, content, gateway.isStopping());
+  private void answered(Outgoing response) {
+    countedResponse = response.counted();
+    Optional<String> pattern = response.reply().eventPattern();
+    if (pattern.isEmpty() || disconnected || request.method().equals(HttpMethod.HEAD)) {
+      respond(response, gateway.isStopping());
+    } else {
+      gateway.streams.join(pattern.get(), feed -> beginStream(response, feed), this::respond);
+    }
   }
 
-  private void respond(RestResponse reply, Buffer content, boolean last) {
+  /** Returns the stream, or null if its client has left meanwhile. */
+  private @Nullable EventStream beginStream(Outgoing head, EventFeed feed) {
+    finish();
+    if (disconnected || connection.hasInputEnded()) {
+      connection.abort();
+      return null;
+    }
+    gateway.responses.prepare(request, head, id);
+    connection.beginStream();
+    logAccess(head.reply().code(), 0);
+    stream = new EventStream(request.response(), connection, feed, backend);
+    return stream;
+  }
+
+  private void respond(Outgoing response, boolean last) {
     if (disconnected) {
       finish();
       return;
     }
-    Buffer bytes = gateway.responses.prepare(request, reply, content);
+    ByteBuffer bytes = gateway.responses.prepare(request, response, id);
     if (last) {
       connection.closeAfterResponse();
       request.response().putHeader(HttpHeaders.CONNECTION, HttpHeaders.CLOSE);
     }
-    gateway.limits.release(heldBytes);
-    heldBytes = gateway.limits.holdResponse(bytes.length());
+    room.resize(limits.weightOfResponse(bytes.remaining()));
+    logAccess(response.reply().code(), bytes.remaining());
+    if (bytes.remaining() > Limits.SLICE) {
+      request.response().putHeader(HttpHeaders.CONTENT_LENGTH, Integer.toString(bytes.remaining()));
+      connection.expireIn(backend.settings.bodyTimeout());
+    }
+    write(bytes);
+  }
+
+  /** A slice at a time, as Netty copies whatever it is given. */
+  private void write(ByteBuffer rest) {
+    byte[] slice = new byte[Math.min(rest.remaining(), Limits.SLICE)];
+    rest.get(slice);
+    if (!rest.hasRemaining()) {
+      request.response().end(Buffer.buffer(slice)).onComplete((none, failure) -> written());
+      return;
+    }
     request
         .response()
-        .end(bytes)
+        .write(Buffer.buffer(slice))
         .onComplete(
-            (written, failure) -> {
-              finish();
-              connection.written(this, request);
+            (none, failure) -> {
+              if (failure == null) {
+                gateway.loop().runOnContext(turn -> write(rest));
+              } else {
+                written();
+                connection.abort();
+              }
             });
   }
 
+  private void written() {
+    finish();
+    connection.written(this, request);
+  }
+
+  private void logAccess(int code, int bytes) {
+    if (backend.accessLog != null) {
+      backend.accessLog.add(request, id, code, bytes, System.nanoTime() - since);
+    }
+  }
+
   private void finish() {
-    gateway.limits.release(heldBytes);
+    room.resize(0);
+    limits.responses.give(countedResponse);
     if (inFlight) {
-      gateway.limits.endRequest();
+      limits.requests.give(1);
     }
     gateway.countUnanswered(-1);
   }

@@ -1,65 +1,42 @@
 package dev.caryatid.rest;
 
-import dev.caryatid.http.HttpHost;
-import dev.caryatid.sdk.BusOptions;
-import dev.caryatid.sdk.Context;
-import dev.caryatid.sdk.MessageBus;
-import dev.caryatid.sdk.rest.RestRequest;
-import dev.caryatid.sdk.rest.RestResponse;
+import io.vertx.core.Context;
 import io.vertx.core.http.HttpConnection;
 import io.vertx.core.http.HttpServerRequest;
-import java.time.Duration;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
-import org.slf4j.Logger;
 
 /**
- * What one server's connections share. One event loop runs them all, so their state is not locked.
- * Other threads call only {@link #isStopping}, {@link #ask}, {@link #warn}, {@link #drain} and
- * {@link #finish}.
+ * One event loop's connections. Their state is not locked, as only that loop touches it. Other
+ * threads call only {@link #isStopping} and the methods of a stop.
  */
 final class Gateway {
-  private static final int MAX_WARNINGS_A_SECOND = 10;
-
-  final Settings settings;
-  final Limits limits;
-  final Cors cors;
+  final Backend backend;
   final Responses responses;
   final Dispatcher dispatcher;
+  final EventStreams streams;
 
-  private final io.vertx.core.Context loop;
-  private final MessageBus bus;
-  private final BusOptions options;
-  private final Logger log;
+  private final Context loop;
   private final Map<HttpConnection, Connection> connections = new HashMap<>();
   private final CountDownLatch uploaded = new CountDownLatch(1);
   private final CountDownLatch answered = new CountDownLatch(1);
   private volatile boolean stopping;
-  private int admitted;
   private int uploading;
   private volatile int unansweredAtStop;
   private int unanswered;
-  private long warningsSince = System.nanoTime();
-  private int warnings;
 
-  Gateway(io.vertx.core.Context loop, Context context, Settings settings) {
+  Gateway(Context loop, Backend backend) {
     this.loop = loop;
-    this.settings = settings;
-    bus = context.bus();
-    log = context.log();
-    options =
-        settings.requestTimeout().map(BusOptions.defaults()::timeout).orElse(BusOptions.defaults());
-    limits = new Limits(settings);
-    cors = new Cors(settings);
-    responses = new Responses(cors);
-    dispatcher = new Dispatcher(loop, context.globalConfig());
+    this.backend = backend;
+    responses = new Responses(backend.cors);
+    dispatcher = new Dispatcher(loop, backend);
+    streams = new EventStreams(loop, backend);
   }
 
-  io.vertx.core.Context loop() {
+  Context loop() {
     return loop;
   }
 
@@ -68,15 +45,19 @@ final class Gateway {
   }
 
   void connected(HttpConnection http) {
-    boolean admit = !stopping && admitted < settings.maxConnections();
-    Connection connection = new Connection(this, http, admit);
+    ClientSocket socket = ClientSocket.of(http, backend);
+    if (socket == null) {
+      http.close();
+      return;
+    }
+    Connection connection = new Connection(this, http, socket);
+    socket.serve(connection);
     connections.put(http, connection);
-    admitted += admit ? 1 : 0;
-    http.exceptionHandler(e -> log.debug("a connection failed with {}", e.getClass().getName()));
+    http.exceptionHandler(
+        e -> backend.log.debug("a connection failed with {}", e.getClass().getName()));
     http.closeHandler(
         unused -> {
           connections.remove(http);
-          admitted -= admit ? 1 : 0;
           connection.closed();
         });
     connection.awaitRequest();
@@ -87,27 +68,6 @@ final class Gateway {
     if (connection != null) {
       connection.requested(request);
     }
-  }
-
-  CompletableFuture<RestResponse> ask(String topic, RestRequest request) {
-    return bus.requestAsync(topic, request, RestResponse.class, options);
-  }
-
-  /** Logs why a client got a 5xx, but not so often that clients could fill the log. */
-  void warn(String topic, int code, Throwable cause) {
-    if (mayWarn()) {
-      String reason = String.valueOf(cause.getMessage()).replaceAll("\\p{Cc}", " ");
-      log.warn("{} for {}: {}", code, topic, reason);
-    }
-  }
-
-  private synchronized boolean mayWarn() {
-    long now = System.nanoTime();
-    if (now - warningsSince > TimeUnit.SECONDS.toNanos(1)) {
-      warningsSince = now;
-      warnings = 0;
-    }
-    return warnings++ < MAX_WARNINGS_A_SECOND;
   }
 
   /** Counts bodies that are arriving. */
@@ -122,30 +82,32 @@ final class Gateway {
     reportProgress();
   }
 
-  /**
-   * Closes idle connections, marks the others to close, and waits until the bodies that are
-   * arriving and the requests that have arrived are on the bus.
-   */
-  void drain(Duration grace) throws InterruptedException {
+  /** Closes idle connections, ends the event streams, and marks the other connections to close. */
+  void beginStop() {
     loop.runOnContext(unused -> stop());
+  }
+
+  /** Waits for the bodies that are arriving, until a time of {@link System#nanoTime}. */
+  void awaitUploads(long deadline) throws InterruptedException {
     try {
-      uploaded.await(grace.toMillis(), TimeUnit.MILLISECONDS);
+      uploaded.await(deadline - System.nanoTime(), TimeUnit.NANOSECONDS);
     } finally {
       loop.runOnContext(
           unused -> List.copyOf(connections.values()).forEach(Connection::refuseUpload));
     }
-    dispatcher.awaitSent(HttpHost.WAIT);
   }
 
   /** Waits until every response is written, and returns how many are not. */
-  int finish(Duration grace) throws InterruptedException {
-    loop.runOnContext(unused -> stop());
-    return answered.await(grace.toMillis(), TimeUnit.MILLISECONDS) ? 0 : unansweredAtStop;
+  int awaitResponses(long deadline) throws InterruptedException {
+    return answered.await(deadline - System.nanoTime(), TimeUnit.NANOSECONDS)
+        ? 0
+        : unansweredAtStop;
   }
 
   private void stop() {
     dispatcher.flush();
     stopping = true;
+    streams.stop();
     List.copyOf(connections.values()).forEach(Connection::closeIfIdle);
     reportProgress();
   }

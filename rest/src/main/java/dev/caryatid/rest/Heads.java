@@ -8,6 +8,8 @@ import io.vertx.core.http.HttpHeaders;
 import io.vertx.core.http.HttpServerRequest;
 import io.vertx.core.http.HttpVersion;
 import java.util.HexFormat;
+import java.util.Map;
+import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
@@ -18,7 +20,34 @@ final class Heads {
   private static final int MAX_METHOD_LENGTH = 32;
   private static final Pattern AUTHORITY = Pattern.compile("^(?i:https?)://[^/?#]*/?");
 
+  private static final Pattern HOST =
+      Pattern.compile(
+          "(?:[\\w.~!$&'()*+;=-]*+|\\[[\\p{XDigit}:.]++(?:%[\\w.%~-]++)?])(?::([0-9]{0,5}))?");
+
   private Heads() {}
+
+  /** Estimates the heap that a head takes once it is parsed, as each header is several objects. */
+  static long memory(long bytes, long lines) {
+    return 3 * bytes + 128 * lines;
+  }
+
+  static long memory(HttpServerRequest request) {
+    long bytes = request.uri().length();
+    long lines = 2;
+    for (Map.Entry<String, String> header : request.headers()) {
+      bytes += header.getKey().length() + header.getValue().length() + ": \r\n".length();
+      lines++;
+    }
+    return memory(bytes + "OPTIONS  HTTP/1.1\r\n\r\n".length(), lines);
+  }
+
+  private static boolean isHost(String header) {
+    Matcher host = HOST.matcher(header);
+    return host.matches()
+        && (host.group(1) == null
+            || host.group(1).isEmpty()
+            || Integer.parseInt(host.group(1)) <= 65_535);
+  }
 
   /** Returns the refusal that a request has earned, if any. */
   static @Nullable RestResponse fault(HttpServerRequest request) {
@@ -32,6 +61,10 @@ final class Heads {
     MultiMap headers = request.headers();
     if (request.version() == HttpVersion.HTTP_1_1 && headers.getAll(HttpHeaders.HOST).size() != 1) {
       return Responses.malformed("there must be one Host header");
+    }
+    String host = headers.get(HttpHeaders.HOST);
+    if (host != null && !isHost(host)) {
+      return Responses.malformed("the Host header is not a host and port");
     }
     if (!isSupported(request.method().name())) {
       return Responses.UNKNOWN_METHOD;

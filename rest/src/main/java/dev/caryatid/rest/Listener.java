@@ -6,14 +6,15 @@ import dev.caryatid.http.Access;
 import dev.caryatid.http.HttpHost;
 import dev.caryatid.sdk.Config;
 import dev.caryatid.sdk.Context;
-import io.netty.channel.Channel;
-import io.netty.handler.timeout.WriteTimeoutHandler;
 import io.vertx.core.Vertx;
+import io.vertx.core.http.HttpServer;
 import io.vertx.core.http.HttpServerOptions;
 import io.vertx.core.net.SocketAddress;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
@@ -28,12 +29,14 @@ final class Listener {
   private final Settings settings;
   private final InetSocketAddress address;
   private final @Nullable Tls tls;
+  private final Backend backend;
+  private final List<Gateway> gateways = new CopyOnWriteArrayList<>();
   private volatile @Nullable HttpHost host;
-  private volatile @Nullable Gateway gateway;
 
   Listener(Context context, Config config, Settings settings) {
     this.context = context;
     this.settings = settings;
+    this.backend = new Backend(context, settings);
     try {
       address = new InetSocketAddress(Access.resolve(settings.address()), settings.port());
     } catch (IllegalArgumentException e) {
@@ -47,12 +50,14 @@ final class Listener {
   }
 
   void open() throws IOException, InterruptedException {
-    var http = new HttpHost(1, settings.maxConnections() + SPARE_SOCKETS, this::prepare);
+    Limits limits = backend.limits;
+    var http =
+        new HttpHost(
+            settings.eventLoops().orElse(Runtime.getRuntime().availableProcessors()),
+            () -> limits.connections.max + limits.streams.used() + SPARE_SOCKETS,
+            accepted -> ClientSocket.prepare(accepted, backend));
     host = http;
     Vertx vertx = http.vertx();
-    Gateway opened = new Gateway(http.loops().getFirst(), context, settings);
-    gateway = opened;
-
     HttpServerOptions options =
         new HttpServerOptions()
             .setHttp2ClearTextEnabled(false)
@@ -72,15 +77,9 @@ final class Listener {
         http.listen(
             SocketAddress.inetSocketAddress(address),
             Access.authority(settings.address(), settings.port()),
-            loop ->
-                vertx
-                    .createHttpServer(options)
-                    .connectionHandler(opened::connected)
-                    .requestHandler(opened::requested)
-                    .invalidRequestHandler(opened::requested)
-                    .exceptionHandler(
-                        e -> context.log().debug("a connection failed before a request")));
+            loop -> serverOf(new Gateway(loop, backend), options));
     WarmUp.run(address.getAddress(), port, tls, context.log());
+    awaitEndOfWarmUp();
     context
         .log()
         .info(
@@ -89,35 +88,51 @@ final class Listener {
             Access.authority(settings.address(), port));
   }
 
-  /** Vert.x's close would wait for ever on a client that does not read. */
-  private void prepare(Channel socket) {
-    socket
-        .pipeline()
-        .addFirst(
-            new WriteTimeoutHandler(settings.bodyTimeout().toMillis(), TimeUnit.MILLISECONDS));
+  private HttpServer serverOf(Gateway gateway, HttpServerOptions options) {
+    gateways.add(gateway);
+    return gateway
+        .loop()
+        .owner()
+        .createHttpServer(options)
+        .connectionHandler(gateway::connected)
+        .requestHandler(gateway::requested)
+        .invalidRequestHandler(gateway::requested)
+        .exceptionHandler(e -> context.log().debug("a connection failed before a request"));
+  }
+
+  /** Its connection is counted until its loop has seen it close, and could keep a client out. */
+  private void awaitEndOfWarmUp() throws InterruptedException {
+    for (int millis = 0; millis < 100 && backend.limits.connections.used() > 0; millis++) {
+      Thread.sleep(1);
+    }
   }
 
   /** Refuses new connections, and gives bodies that are still arriving a moment to do so. */
   void stopAccepting() throws InterruptedException {
-    Gateway open = gateway;
-    if (open != null) {
-      requireNonNull(host).closePorts();
-      open.drain(UPLOAD_GRACE);
+    requireNonNull(host).closePorts();
+    gateways.forEach(Gateway::beginStop);
+    long deadline = System.nanoTime() + UPLOAD_GRACE.toNanos();
+    for (Gateway gateway : gateways) {
+      gateway.awaitUploads(deadline);
     }
+    backend.awaitSent(HttpHost.WAIT);
   }
 
-  /** Lets the last responses be written, then ends the event loop. */
+  /** Lets the last responses be written, then ends the event loops. */
   void close() throws InterruptedException, IOException {
-    Gateway open = gateway;
-    if (open == null) {
-      return;
-    }
-    int unanswered;
+    int unanswered = 0;
     try {
-      unanswered = open.finish(HttpHost.WAIT);
+      gateways.forEach(Gateway::beginStop);
+      long deadline = System.nanoTime() + HttpHost.WAIT.toNanos();
+      for (Gateway gateway : gateways) {
+        unanswered += gateway.awaitResponses(deadline);
+      }
     } finally {
-      open.dispatcher.close();
-      requireNonNull(host).close();
+      backend.close();
+      HttpHost open = host;
+      if (open != null) {
+        open.close();
+      }
     }
     if (unanswered > 0) {
       throw new IOException("abandoned " + unanswered + " HTTP response(s) that were not yet sent");

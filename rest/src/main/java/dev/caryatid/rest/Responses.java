@@ -4,17 +4,17 @@ import dev.caryatid.sdk.BusException;
 import dev.caryatid.sdk.HandlerFailedException;
 import dev.caryatid.sdk.InvalidTopicException;
 import dev.caryatid.sdk.MessageFormatException;
-import dev.caryatid.sdk.NoHandlerException;
 import dev.caryatid.sdk.OverloadedException;
 import dev.caryatid.sdk.RejectedException;
 import dev.caryatid.sdk.RequestTimeoutException;
 import dev.caryatid.sdk.rest.RestResponse;
 import io.netty.handler.codec.DateFormatter;
+import io.netty.handler.codec.http.HttpResponseStatus;
 import io.vertx.core.MultiMap;
-import io.vertx.core.buffer.Buffer;
 import io.vertx.core.http.HttpHeaders;
 import io.vertx.core.http.HttpMethod;
 import io.vertx.core.http.HttpServerRequest;
+import java.nio.ByteBuffer;
 import java.time.Instant;
 import java.util.Date;
 import java.util.List;
@@ -27,6 +27,7 @@ import java.util.Set;
  */
 final class Responses {
   static final RestResponse NO_CONTENT = RestResponse.empty(204);
+  static final RestResponse CUT_SHORT = malformed("the body is cut short or wrongly chunked");
   static final RestResponse FOREIGN_ORIGIN = error(403, "This origin may not call this server");
   static final RestResponse NOT_FOUND = error(404, "Not found");
   static final RestResponse SLOW_BODY = error(408, "The body took too long to arrive");
@@ -71,18 +72,34 @@ final class Responses {
   /** Returns what a client is told when its bus request fails. */
   static RestResponse forFailure(Throwable failure) {
     return switch (failure) {
-      case NoHandlerException e -> NOT_FOUND;
       case InvalidTopicException e -> LONG_URL;
       case RequestTimeoutException e -> TIMED_OUT;
       case OverloadedException e -> BUSY;
-      case RejectedException e ->
-          RestResponse.text(statusOf(e.code()), e.getMessage() + "\n")
-              .withHeader("X-Content-Type-Options", "nosniff");
+      case RejectedException e -> problem(e);
       case HandlerFailedException e -> FAILED;
       case MessageFormatException e -> FAILED;
       case BusException e -> UNREACHABLE;
       default -> FAILED;
     };
+  }
+
+  static RestResponse wrongMethod(List<String> allowed) {
+    return error(405, "This path does not take this method")
+        .withHeader("Allow", String.join(", ", allowed));
+  }
+
+  /** Returns a rejection as RFC 9457 has it. */
+  private static RestResponse problem(RejectedException rejection) {
+    int status = statusOf(rejection.code());
+    String json =
+        "{\"title\":\"%s\",\"status\":%s,\"detail\":\"%s\",\"code\":\"%s\"}"
+            .formatted(
+                HttpResponseStatus.valueOf(status).reasonPhrase(),
+                status,
+                EventText.escape(String.valueOf(rejection.getMessage())),
+                rejection.code());
+    return RestResponse.of(status, json, "application/problem+json")
+        .withHeader("X-Content-Type-Options", "nosniff");
   }
 
   private static int statusOf(String rejectionCode) {
@@ -97,16 +114,13 @@ final class Responses {
     };
   }
 
-  /** Copies a response's body. Any thread may call this. */
-  static Buffer body(RestResponse reply) {
-    return Buffer.buffer(reply.bodyBytes());
-  }
-
   /** Sets the status and headers, and returns the body if it is to be sent. */
-  Buffer prepare(HttpServerRequest request, RestResponse reply, Buffer body) {
+  ByteBuffer prepare(HttpServerRequest request, Outgoing response, String requestId) {
+    RestResponse reply = response.reply();
+    ByteBuffer body = response.body();
     int code = reply.code();
     MultiMap headers = request.response().setStatusCode(code).headers();
-    headers.add(HttpHeaders.DATE, date());
+    headers.add(HttpHeaders.DATE, date()).add(RequestIds.HEADER, requestId);
     Map<String, List<String>> own = reply.headers();
     for (Map.Entry<String, List<String>> header : own.entrySet()) {
       if (!SERVERS_OWN.contains(header.getKey())) {
@@ -115,16 +129,22 @@ final class Responses {
     }
     cors.share(request, own.keySet());
     if (code == 204 || code == 205 || code == 304) {
-      return Buffer.buffer(0);
+      return ByteBuffer.allocate(0);
+    }
+    if (response.coding() != Outgoing.Coding.FIXED) {
+      headers.add("vary", "accept-encoding");
+    }
+    if (response.coding() == Outgoing.Coding.GZIP) {
+      headers.add("content-encoding", "gzip");
     }
     if (!reply.contentType().isEmpty()) {
       headers.add(HttpHeaders.CONTENT_TYPE, reply.contentType());
     }
     if (request.method().equals(HttpMethod.HEAD)) {
-      if (body.length() > 0) {
-        headers.add(HttpHeaders.CONTENT_LENGTH, Integer.toString(body.length()));
+      if (body.remaining() > 0) {
+        headers.add(HttpHeaders.CONTENT_LENGTH, Integer.toString(body.remaining()));
       }
-      return Buffer.buffer(0);
+      return ByteBuffer.allocate(0);
     }
     return body;
   }

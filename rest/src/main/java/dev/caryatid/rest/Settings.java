@@ -3,10 +3,12 @@ package dev.caryatid.rest;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.caryatid.sdk.Setting;
+import dev.caryatid.sdk.text.HeaderRules;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Locale;
 import java.util.Optional;
 import java.util.Set;
 
@@ -18,11 +20,18 @@ record Settings(
     @Setting(min = 1, max = YEAR_MILLIS) Optional<Duration> requestTimeout,
     @Setting(orElse = "30s", min = 1, max = YEAR_MILLIS) Duration idleTimeout,
     @Setting(orElse = "60s", min = 1, max = YEAR_MILLIS) Duration bodyTimeout,
-    @Setting(orElse = "8 MiB", min = 0, max = 1 << 30) int maxBodySize,
+    @Setting(min = 0, max = 1 << 30) Optional<Integer> maxBodySize,
     @Setting(orElse = "16 KiB", min = 256, max = 1 << 20) int maxHeaderSize,
     @Setting(min = 1) Optional<Long> maxBufferedSize,
-    @Setting(orElse = "4096", min = 1, max = 1 << 24) int maxConnections,
+    @Setting(min = 1, max = 1 << 24) Optional<Integer> maxConnections,
     @Setting(orElse = "2048", min = 1) int maxRequests,
+    @Setting(min = 0, max = 1 << 24) Optional<Integer> maxStreams,
+    @Setting(orElse = "4 MiB", min = 1) long maxStreamBacklog,
+    @Setting(orElse = "15s", min = 10, max = YEAR_MILLIS) Duration heartbeat,
+    @Setting(min = 1, max = 1024) Optional<Integer> eventLoops,
+    @Setting(orElse = "true") boolean gzip,
+    @Setting(orElse = "false") boolean accessLog,
+    List<String> forwardHeaders,
     List<String> corsOrigins,
     @Setting(orElse = "false") boolean corsCredentials,
     Optional<Path> tlsCertificate,
@@ -39,17 +48,19 @@ record Settings(
       throw new IllegalArgumentException(
           "topic must be at most " + MAX_TOPIC_BYTES + " bytes, with no empty or wildcard word");
     }
-    if (maxBufferedSize.isPresent() && maxBufferedSize.get() < maxBodySize) {
+    if (maxBufferedSize.isPresent() && maxBufferedSize.get() < Limits.bodySize(maxBodySize)) {
       throw new IllegalArgumentException("max-buffered-size must be at least max-body-size");
     }
     if (tlsCertificate.isPresent() != tlsKey.isPresent()) {
       throw new IllegalArgumentException("TLS needs both tls-certificate and tls-key");
     }
+    forwardHeaders = forwardHeaders.stream().map(name -> name.toLowerCase(Locale.ROOT)).toList();
+    for (String name : forwardHeaders) {
+      String fault = HeaderRules.fault(name, "");
+      if (fault != null) {
+        throw new IllegalArgumentException("forward-headers: " + fault);
+      }
+    }
     Cors.check(corsOrigins, corsCredentials);
-  }
-
-  /** Returns how many bytes of bodies may be held at once. */
-  long bufferLimit() {
-    return maxBufferedSize.orElse(Math.max(64L << 20, 2L * maxBodySize));
   }
 }

@@ -1,6 +1,7 @@
 /**
- * The {@code rest-server} module. A request passes from the {@code Acceptor} through its {@code
- * Connection} to an {@code Exchange}, which asks the bus and writes the answer.
+ * The {@code rest-server} module. Each event loop has a {@code Gateway}. A request passes from its
+ * {@code Connection} through an {@code Exchange} to a {@code BusCall}, and what the loops share is
+ * in the {@code Backend} and its {@code Limits}.
  */
 @NullMarked
 package dev.caryatid.rest;

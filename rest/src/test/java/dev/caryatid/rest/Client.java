@@ -77,6 +77,18 @@ final class Client implements AutoCloseable {
     return new Reply(head.code(), head.headers(), new String(in.readNBytes(length), ISO_8859_1));
   }
 
+  Client endInput() throws IOException {
+    socket.shutdownOutput();
+    return this;
+  }
+
+  /** Returns the next chunk of a chunked body, which is empty at its end. */
+  String readChunk() throws IOException {
+    String chunk = new String(in.readNBytes(Integer.parseInt(line(), 16)), UTF_8);
+    line();
+    return chunk;
+  }
+
   boolean hasInput() throws IOException {
     return in.available() > 0;
   }

@@ -121,9 +121,9 @@ class RequestsTest {
     "GET.HELLO /, 501",
     "* /hello, 501",
     "CONNECT test:1, 501",
-    "M-SEARCH /hello, 404",
+    "M-SEARCH /hello, 405",
     "OPTIONS *, 204",
-    "GET /nobody, 404"
+    "GET /nobody, 405"
   })
   void anOddMethodReachesNoOtherHandler(String line, int code) throws IOException {
     assertThat(server.ask(line).code()).isEqualTo(code);
@@ -144,7 +144,7 @@ class RequestsTest {
     Client.Reply head = client.head("HEAD /hello").readHead();
     assertThat(head.code()).isEqualTo(200);
     assertThat(head.header("content-length")).containsExactly("13");
-    assertThat(client.head("HEAD /nobody").readHead().code()).isEqualTo(404);
+    assertThat(client.head("HEAD /nobody").readHead().code()).isEqualTo(405);
 
     server.route("HEAD /code/200", request -> RestResponse.empty(202));
     assertThat(client.head("HEAD /code/200").readHead().code()).isEqualTo(202);
@@ -271,7 +271,8 @@ class RequestsTest {
         });
     Client.Reply reply = server.ask("GET /rejects/" + code);
     assertThat(reply.code()).isEqualTo(status);
-    assertThat(reply.text()).isEqualTo("not today\n");
+    assertThat(reply.text())
+        .endsWith("%d,\"detail\":\"not today\",\"code\":\"%s\"}".formatted(status, code));
   }
 
   @Test

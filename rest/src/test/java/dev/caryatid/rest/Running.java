@@ -7,6 +7,7 @@ import ch.qos.logback.classic.Logger;
 import ch.qos.logback.classic.spi.ILoggingEvent;
 import ch.qos.logback.core.AppenderBase;
 import dev.caryatid.process.Caryatid;
+import dev.caryatid.process.watch.Watch;
 import dev.caryatid.sdk.rest.RestRoutes;
 import java.io.IOException;
 import java.net.Socket;
@@ -20,6 +21,7 @@ import org.slf4j.LoggerFactory;
 final class Running implements AutoCloseable {
   final Caryatid process;
   final URI uri;
+  private Watch watch;
 
   private final List<ILoggingEvent> events = new CopyOnWriteArrayList<>();
   private final List<Client> clients = new CopyOnWriteArrayList<>();
@@ -41,7 +43,13 @@ final class Running implements AutoCloseable {
     appender.start();
     root.addAppender(appender);
     String toml = "[module.rest_server]\nport = 0\n" + String.join("\n", settings);
-    process = Caryatid.builder().environment(environment).configText(toml).build().start();
+    process =
+        Caryatid.builder()
+            .environment(environment)
+            .configText(toml)
+            .main((context, config) -> watch = context.service(Watch.class))
+            .build()
+            .start();
     String listening =
         log().stream().filter(line -> line.startsWith("listening on ")).findFirst().orElseThrow();
     uri = URI.create(listening.substring("listening on ".length()));
@@ -54,6 +62,12 @@ final class Running implements AutoCloseable {
   Running route(String route, RestRoutes.Handler handler) {
     RestRoutes.on(process.bus()).handle(route, handler);
     return this;
+  }
+
+  long subscriptions() {
+    return watch.snapshot("").receivers().stream()
+        .filter(receiver -> !receiver.kind().equals("handler"))
+        .count();
   }
 
   List<String> log() {

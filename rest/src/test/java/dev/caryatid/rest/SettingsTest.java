@@ -84,7 +84,7 @@ class SettingsTest {
               "access-control-allow-methods: PUT",
               "access-control-allow-headers: x-a");
       assertThat(server.ask("GET /", ORIGIN).headers())
-          .contains("access-control-expose-headers: etag", "vary: origin");
+          .contains("access-control-expose-headers: etag, x-request-id", "vary: origin");
       assertThat(server.ask("GET /nobody", ORIGIN).header("access-control-allow-origin"))
           .hasSize(1);
 

@@ -86,6 +86,11 @@ final class MeshBus implements Bus, Reporter {
   }
 
   @Override
+  public boolean knowsHandlerOf(String topic) {
+    return !exchange.handlers.presentByPattern(topic).isEmpty();
+  }
+
+  @Override
   public Registration subscribe(Sink sink) {
     var subscription = new LocalSubscription(ids.incrementAndGet(), exchange, sink);
     exchange.own.put(subscription.id, subscription);

@@ -52,7 +52,7 @@ final class Failures {
     return where + Topics.escape(problem(thrown), MAX_PROBLEM_LENGTH);
   }
 
-  private static String problem(Throwable thrown) {
+  static String problem(Throwable thrown) {
     Throwable cause = thrown;
     for (int i = 0; cause != null && i < MAX_CAUSES; i++, cause = cause.getCause()) {
       if (cause instanceof MessageFormatException) {
@@ -156,7 +156,7 @@ final class Failures {
         + type.getSimpleName();
   }
 
-  private static String path(List<JacksonException.Reference> steps) {
+  static String path(List<JacksonException.Reference> steps) {
     var path = new StringBuilder();
     for (JacksonException.Reference step : steps) {
       if (step.getPropertyName() == null) {

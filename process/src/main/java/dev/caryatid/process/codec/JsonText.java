@@ -77,10 +77,7 @@ final class JsonText {
         throw new MessageFormatException("the message is not valid JSON: more text follows it");
       }
     } catch (JacksonException e) {
-      TokenStreamLocation at = e.getLocation();
-      String where =
-          at == null ? "" : " (line %d, column %d)".formatted(at.getLineNr(), at.getColumnNr());
-      throw new MessageFormatException("the message is not valid JSON: " + problem(e) + where, e);
+      throw new MessageFormatException("the message is not valid JSON: " + describe(e), e);
     }
     return out.toByteArray();
   }
@@ -97,6 +94,13 @@ final class JsonText {
     } else {
       throw new MessageFormatException(Topics.quote(parser.getString()) + " does not fit a double");
     }
+  }
+
+  /** Says what is wrong with JSON's syntax, and where. */
+  static String describe(JacksonException e) {
+    TokenStreamLocation at = e.getLocation();
+    return problem(e)
+        + (at == null ? "" : " (line %d, column %d)".formatted(at.getLineNr(), at.getColumnNr()));
   }
 
   private static String problem(JacksonException e) {

@@ -40,6 +40,7 @@ import tools.jackson.databind.ValueDeserializer;
 import tools.jackson.databind.ValueSerializer;
 import tools.jackson.databind.cfg.DateTimeFeature;
 import tools.jackson.databind.cfg.EnumFeature;
+import tools.jackson.databind.cfg.MapperBuilder;
 import tools.jackson.databind.deser.BeanDeserializerBuilder;
 import tools.jackson.databind.deser.ValueDeserializerModifier;
 import tools.jackson.databind.deser.bean.BeanDeserializerBase;
@@ -88,27 +89,33 @@ final class SerdeMapper {
 
   /** The user's modules come last, so that their readers and writers are found first. */
   static ObjectMapper create(CBORFactory factory, List<JacksonModule> modules) {
-    return CBORMapper.builder(factory)
+    return withRules(CBORMapper.builder(factory), modules)
+        .propertyNamingStrategy(PropertyNamingStrategies.SNAKE_CASE)
+        .enable(DeserializationFeature.ACCEPT_EMPTY_ARRAY_AS_NULL_OBJECT)
+        .build();
+  }
+
+  /** Sets the rules that hold for the wire and for a browser's JSON alike. */
+  static <M extends ObjectMapper, B extends MapperBuilder<M, B>> B withRules(
+      B builder, List<JacksonModule> modules) {
+    return builder
         .addModule(module())
         .addModules(modules)
         .addHandler(new Failures.Handler())
         .annotationIntrospector(new Introspector())
         .nodeFactory(new SharedSmallNodes())
-        .propertyNamingStrategy(PropertyNamingStrategies.SNAKE_CASE)
         .enable(MapperFeature.INFER_RECORD_GETTERS_FROM_COMPONENTS_ONLY)
         .disable(MapperFeature.SORT_PROPERTIES_ALPHABETICALLY)
         .disable(MapperFeature.ALLOW_COERCION_OF_SCALARS)
         .enable(StreamReadFeature.STRICT_DUPLICATE_DETECTION)
         .enable(SerializationFeature.FAIL_ON_EMPTY_BEANS)
-        .enable(DeserializationFeature.ACCEPT_EMPTY_ARRAY_AS_NULL_OBJECT)
         .disable(DeserializationFeature.ACCEPT_FLOAT_AS_INT)
         .disable(DeserializationFeature.FAIL_ON_UNKNOWN_PROPERTIES)
         .disable(DeserializationFeature.FAIL_ON_TRAILING_TOKENS)
         .enable(EnumFeature.FAIL_ON_NUMBERS_FOR_ENUMS)
         .disable(EnumFeature.READ_ENUMS_USING_TO_STRING, EnumFeature.WRITE_ENUMS_USING_TO_STRING)
         .disable(DateTimeFeature.ADJUST_DATES_TO_CONTEXT_TIME_ZONE)
-        .enable(DateTimeFeature.WRITE_DATES_WITH_ZONE_ID)
-        .build();
+        .enable(DateTimeFeature.WRITE_DATES_WITH_ZONE_ID);
   }
 
   /** The message's size limits its texts and keys. */

@@ -5,6 +5,7 @@ import dev.caryatid.process.spi.Headers;
 import dev.caryatid.process.spi.Receipt;
 import dev.caryatid.process.supervision.Failures;
 import dev.caryatid.process.supervision.Supervisor;
+import dev.caryatid.process.watch.EventsOnly;
 import dev.caryatid.process.watch.Tracer;
 import dev.caryatid.sdk.BusOptions;
 import dev.caryatid.sdk.MessageBus.Subscriber;
@@ -20,6 +21,7 @@ abstract sealed class CallingMailbox<T> extends Mailbox
   private final Type type;
   private final Subscriber<? super T> subscriber;
   private final @Nullable Backoff backoff;
+  private final boolean eventsOnly;
 
   CallingMailbox(
       Deliveries deliveries,
@@ -32,6 +34,7 @@ abstract sealed class CallingMailbox<T> extends Mailbox
     super(deliveries, module, pattern, queueSize, options);
     this.type = type;
     this.subscriber = subscriber;
+    this.eventsOnly = subscriber instanceof EventsOnly;
     this.backoff = Backoff.of(options);
   }
 
@@ -42,6 +45,10 @@ abstract sealed class CallingMailbox<T> extends Mailbox
   }
 
   final void deliver(Envelope envelope) {
+    if (eventsOnly && !envelope.subject().equals(envelope.topic())) {
+      envelope.done();
+      return;
+    }
     Headers headers = envelope.headers();
     HeaderScope.Frame outer =
         headers.isEmpty() && !deliveries.headers.isInUse()

@@ -60,6 +60,11 @@ public interface Bus extends AutoCloseable {
     return false;
   }
 
+  /** Returns true if it can tell, without asking, that another process handles a topic. */
+  default boolean knowsHandlerOf(String topic) {
+    return false;
+  }
+
   /** Returns where it keeps the messages that it has given up on, if it does. */
   default Optional<DeadLetterQueue> deadLetters() {
     return Optional.empty();

@@ -14,6 +14,9 @@ public interface Watch {
   /** Returns the state now, leaving out the receivers of one module, if that is not empty. */
   Snapshot snapshot(String hiddenModule);
 
+  /** Returns whether a handler of a topic is known, here or on a bus that lists its handlers. */
+  boolean isHandled(String topic);
+
   /** Returns the dead-letter queues of the buses that have one. */
   List<DeadLetterQueue> deadLetterQueues();
 

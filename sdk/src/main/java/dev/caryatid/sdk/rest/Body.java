@@ -3,14 +3,13 @@ package dev.caryatid.sdk.rest;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.nio.ByteBuffer;
+import java.nio.CharBuffer;
 import java.nio.charset.CharacterCodingException;
 import java.nio.charset.Charset;
-import java.nio.charset.IllegalCharsetNameException;
-import java.nio.charset.UnsupportedCharsetException;
+import java.nio.charset.CharsetDecoder;
+import java.nio.charset.CoderResult;
 import java.util.Arrays;
 import java.util.Base64;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -24,25 +23,29 @@ import org.jspecify.annotations.Nullable;
 final class Body {
   static final Body EMPTY = new Body(new byte[0], UTF_8, "");
 
-  // Every parameter is matched in turn, so that "charset=" inside a quoted value is passed over.
-  private static final Pattern PARAMETER =
-      Pattern.compile(";\\s*+([^=;\\s]++)=(?:\"([^\"]*+)\"|([^;\\s]*+))");
+  /** A larger body is kept once, as bytes, and decoded each time its text is wanted. */
+  private static final int MAX_KEPT_TEXT = 16 << 10;
 
   private final byte[] bytes;
   private final Charset charset;
-  // The text once it is known to be valid. Threads may race to set it to equal strings.
+  // Threads may race to set these to equal values.
   private @Nullable String text;
+  private @Nullable Boolean isText;
 
   private Body(byte[] bytes, Charset charset, @Nullable String text) {
     this.bytes = bytes;
     this.charset = charset;
-    this.text = text;
+    this.text = bytes.length <= MAX_KEPT_TEXT ? text : null;
+    this.isText = text == null ? null : Boolean.TRUE;
   }
 
   static Body ofBytes(byte[] bytes, @Nullable Charset declared) {
-    return bytes.length == 0
-        ? EMPTY
-        : new Body(bytes.clone(), declared == null ? UTF_8 : declared, null);
+    return keeping(bytes.clone(), declared);
+  }
+
+  /** Takes an array that nobody else will change. */
+  static Body keeping(byte[] bytes, @Nullable Charset declared) {
+    return bytes.length == 0 ? EMPTY : new Body(bytes, declared == null ? UTF_8 : declared, null);
   }
 
   static Body ofText(String text, @Nullable Charset declared) {
@@ -60,29 +63,9 @@ final class Body {
 
   static Body fromWire(String text, @Nullable String base64, @Nullable String contentType) {
     if (base64 != null) {
-      return ofBytes(Base64.getDecoder().decode(base64), charset(contentType));
+      return keeping(Base64.getDecoder().decode(base64), ContentType.charset(contentType));
     }
-    return text.isEmpty() ? EMPTY : ofText(text, charset(contentType));
-  }
-
-  /** Returns the charset that a content type declares, or throws if Java does not know it. */
-  static @Nullable Charset charset(@Nullable String contentType) {
-    if (contentType == null || contentType.indexOf(';') < 0) {
-      return null;
-    }
-    Matcher parameter = PARAMETER.matcher(contentType);
-    while (parameter.find()) {
-      if (parameter.group(1).equalsIgnoreCase("charset")) {
-        String name = parameter.group(2) != null ? parameter.group(2) : parameter.group(3);
-        try {
-          // "binary" is how file(1) says that there is no charset.
-          return name.equalsIgnoreCase("binary") ? null : Charset.forName(name);
-        } catch (IllegalCharsetNameException e) {
-          throw new UnsupportedCharsetException(name);
-        }
-      }
-    }
-    return null;
+    return text.isEmpty() ? EMPTY : ofText(text, ContentType.charset(contentType));
   }
 
   static @Nullable String decodeStrictly(byte[] bytes, int length, Charset charset) {
@@ -101,36 +84,54 @@ final class Body {
     return bytes.length == 0 ? bytes : bytes.clone();
   }
 
+  ByteBuffer view() {
+    return ByteBuffer.wrap(bytes).asReadOnlyBuffer();
+  }
+
+  Body in(@Nullable Charset declared) {
+    return keeping(bytes, declared);
+  }
+
   boolean isText() {
-    return validText() != null;
+    Boolean known = isText;
+    if (known == null) {
+      known = decodes();
+      isText = known;
+    }
+    return known;
+  }
+
+  /** Decodes a little at a time, as all the characters would take twice the bytes. */
+  private boolean decodes() {
+    CharsetDecoder decoder = charset.newDecoder();
+    ByteBuffer in = ByteBuffer.wrap(bytes);
+    CharBuffer out = CharBuffer.allocate(Math.min(bytes.length + 2, 4096));
+    CoderResult result;
+    do {
+      result = decoder.decode(in, out.clear(), true);
+    } while (result.isOverflow());
+    return !result.isError();
   }
 
   String text() {
-    String valid = validText();
-    return valid != null ? valid : new String(bytes, charset);
+    String known = text;
+    if (known == null) {
+      known = new String(bytes, charset);
+      text = bytes.length <= MAX_KEPT_TEXT ? known : null;
+    }
+    return known;
   }
 
   String wireText() {
-    String valid = validText();
-    return valid != null ? valid : "";
+    return isText() ? text() : "";
   }
 
   @Nullable String wireBase64() {
-    String valid = validText();
     boolean textIsEnough =
-        valid != null
+        isText()
             && (charset.equals(UTF_8)
-                || (charset.canEncode() && Arrays.equals(valid.getBytes(charset), bytes)));
+                || (charset.canEncode() && Arrays.equals(text().getBytes(charset), bytes)));
     return textIsEnough ? null : Base64.getEncoder().encodeToString(bytes);
-  }
-
-  private @Nullable String validText() {
-    String valid = text;
-    if (valid == null) {
-      valid = decodeStrictly(bytes, bytes.length, charset);
-      text = valid;
-    }
-    return valid;
   }
 
   @Override

@@ -47,6 +47,16 @@ final class Headers {
     return new Headers(more);
   }
 
+  Headers without(String name) {
+    List<String> kept = new ArrayList<>();
+    for (int i = 0; i < pairs.size(); i += 2) {
+      if (!pairs.get(i).equalsIgnoreCase(name)) {
+        kept.addAll(pairs.subList(i, i + 2));
+      }
+    }
+    return new Headers(kept);
+  }
+
   @Nullable String first(String name) {
     for (int i = 0; i < pairs.size(); i += 2) {
       if (pairs.get(i).equalsIgnoreCase(name)) {

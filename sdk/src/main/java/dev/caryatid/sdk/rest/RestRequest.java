@@ -5,7 +5,10 @@ import com.fasterxml.jackson.annotation.JsonIgnore;
 import com.fasterxml.jackson.annotation.JsonInclude;
 import com.fasterxml.jackson.annotation.JsonProperty;
 import com.fasterxml.jackson.annotation.JsonPropertyOrder;
+import dev.caryatid.sdk.RejectedException;
+import dev.caryatid.sdk.TypeRef;
 import dev.caryatid.sdk.Variant;
+import java.lang.reflect.Type;
 import java.nio.charset.Charset;
 import java.util.Collections;
 import java.util.LinkedHashMap;
@@ -52,8 +55,8 @@ public final class RestRequest {
    * @param target the path and query, percent-encoded
    * @param headers names and values, such as a map's {@code entrySet()}; a name may repeat
    * @throws java.nio.charset.UnsupportedCharsetException if the body's charset is unknown
-   * @throws IllegalArgumentException if the target is malformed, or the body is not valid in the
-   *     charset that it declares; the message quotes nothing of the request
+   * @throws IllegalArgumentException if the target is malformed, or a textual body is not valid in
+   *     the charset that it declares; the message quotes nothing of the request
    */
   public static RestRequest of(
       String method,
@@ -65,9 +68,13 @@ public final class RestRequest {
     }
     Target parsed = Target.parse(target);
     Headers copied = Headers.of(headers);
-    Charset declared = body.length == 0 ? null : Body.charset(copied.first("content-type"));
+    String contentType = copied.first("content-type");
+    Charset declared = body.length == 0 ? null : ContentType.charset(contentType);
     Body content = Body.ofBytes(body, declared);
-    if (declared != null && copied.first("content-encoding") == null && !content.isText()) {
+    if (declared != null
+        && ContentType.isText(contentType)
+        && copied.first("content-encoding") == null
+        && !content.isText()) {
       throw new IllegalArgumentException("the body is not valid " + declared);
     }
     return new RestRequest(method, parsed, copied, content, Map.of());
@@ -106,6 +113,27 @@ public final class RestRequest {
     return value;
   }
 
+  /**
+   * Returns a path parameter as a number, truth value, enum constant, {@code UUID}, time or other
+   * type that JSON holds as one value.
+   *
+   * @throws RejectedException with the code {@code invalid} if it does not fit, which is a 400
+   */
+  public <T> T pathParameter(String name, Class<T> type) {
+    return Json.parameter(pathParameter(name), type, "path parameter " + name);
+  }
+
+  /**
+   * Returns a query parameter's last value as a type, as {@link #pathParameter(String, Class)}
+   * does. An empty value counts as absent, unless the type is {@code String}.
+   */
+  public <T> Optional<T> queryParameter(String name, Class<T> type) {
+    return queryParameters(name).reversed().stream()
+        .findFirst()
+        .filter(text -> type == String.class || !text.isEmpty())
+        .map(text -> Json.parameter(text, type, "query parameter " + name));
+  }
+
   /** Returns the query's parameters, decoded. A repeated one has its last value. */
   @JsonProperty("query_parameters")
   public Map<String, String> queryParameters() {
@@ -139,7 +167,47 @@ public final class RestRequest {
     return content.text();
   }
 
-  /** Returns a copy of the body, exactly as it was sent. */
+  /**
+   * Reads the body as JSON, whose fields have their Java names.
+   *
+   * @throws RejectedException with the code {@code invalid} and the field's name if the body is no
+   *     JSON or does not fit, which is a 400
+   */
+  public <T> T json(Class<T> type) {
+    return readJson(type);
+  }
+
+  /** Reads the body as JSON of a generic type. */
+  public <T> T json(TypeRef<T> type) {
+    return readJson(type.type());
+  }
+
+  @SuppressWarnings({"unchecked", "TypeParameterUnusedInFormals"})
+  private <T> T readJson(Type type) {
+    if (!content.isText()) {
+      throw new RejectedException("invalid", "the body is not valid JSON: it is not UTF-8 text");
+    }
+    String text = content.text();
+    return (T)
+        Json.binding().read(text.startsWith("\uFEFF") ? text.substring(1) : text, type, "the body");
+  }
+
+  /**
+   * Reads the body as a form, URL-encoded or multipart. Each call reads it again.
+   *
+   * @throws RejectedException with the code {@code invalid} if it is neither, which is a 400
+   */
+  public Form form() {
+    return FormReader.read(headerList.first("content-type"), content);
+  }
+
+  /** Returns a copy in which a header has only this value, as a filter may give to its handler. */
+  public RestRequest withHeader(String name, String value) {
+    return new RestRequest(
+        method, target, headerList.without(name).with(name, value), content, bound);
+  }
+
+  /** Returns a copy of the body's bytes. */
   public byte[] bodyBytes() {
     return content.bytes();
   }

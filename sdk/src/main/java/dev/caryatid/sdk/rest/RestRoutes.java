@@ -21,15 +21,33 @@ public final class RestRoutes {
      * Called on virtual threads, for several requests at once. It may block, publish and make
      * requests.
      *
+     * @throws dev.caryatid.sdk.RejectedException to give the client the status of its code
      * @throws Exception to give the client a 500, which shows nothing of the exception
      */
     RestResponse onRequest(RestRequest request) throws Exception;
   }
 
+  /** Stands before handlers, to check a request, change it or its response, or answer it. */
+  @FunctionalInterface
+  public interface Filter {
+    /** Called on the handler's thread. It may throw as a {@link Handler} does. */
+    RestResponse onRequest(RestRequest request, Next next) throws Exception;
+  }
+
+  /** The remaining filters and the handler. */
+  @FunctionalInterface
+  public interface Next {
+    /** Returns their response, or throws what they throw. */
+    RestResponse handle(RestRequest request) throws Exception;
+  }
+
   private final MessageBus bus;
   private final String prefix;
 
-  private RestRoutes(MessageBus bus, String prefix) {
+  private final Filter filters;
+
+  private RestRoutes(MessageBus bus, String prefix, Filter filters) {
+    this.filters = filters;
     this.bus = bus;
     this.prefix = prefix;
   }
@@ -51,7 +69,28 @@ public final class RestRoutes {
             "a topic prefix has no empty or wildcard word, unlike \"" + prefix + "\"");
       }
     }
-    return new RestRoutes(Objects.requireNonNull(bus), prefix);
+    return new RestRoutes(
+        Objects.requireNonNull(bus), prefix, (request, next) -> next.handle(request));
+  }
+
+  /**
+   * Returns routes whose handlers have one more filter, which runs after any that these have. These
+   * routes stay as they are, so declare the filtered ones on the result.
+   */
+  public RestRoutes filter(Filter filter) {
+    Objects.requireNonNull(filter);
+    return new RestRoutes(
+        bus,
+        prefix,
+        (request, next) -> filters.onRequest(request, passed -> filter.onRequest(passed, next)));
+  }
+
+  /**
+   * Returns any text as one literal word of a topic or pattern, so that a client's {@code #} or dot
+   * cannot widen it. Different texts give different words. Use it for publishing too.
+   */
+  public static String word(String text) {
+    return text.isEmpty() ? "%" : Escapes.word(text);
   }
 
   /**
@@ -64,10 +103,11 @@ public final class RestRoutes {
    */
   public Subscription handle(String route, Handler handler) {
     Objects.requireNonNull(handler);
+    Next next = handler::onRequest;
     Route parsed = Route.parse(prefix, route);
     return bus.handle(
         parsed.pattern(),
         RestRequest.class,
-        (topic, request) -> handler.onRequest(parsed.bind(topic, request)));
+        (topic, request) -> filters.onRequest(parsed.bind(topic, request), next));
   }
 }

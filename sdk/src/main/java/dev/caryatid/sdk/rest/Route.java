@@ -18,13 +18,22 @@ record Route(String pattern, List<Parameter> parameters) {
   private static final Pattern LINE = Pattern.compile("([A-Z][A-Z0-9_-]*|\\*) +(/[^\\s?#]*)");
   private static final Pattern PARAMETER = Pattern.compile("\\{([\\w-]+)(\\.\\.\\.)?}");
 
+  /** A plain parameter as Express and Flask write it. */
+  private static final Pattern ALIAS = Pattern.compile(":([A-Za-z_]\\w*)|<(\\w+)>");
+
+  private static final Pattern FOREIGN =
+      Pattern.compile(":[A-Za-z_].*|.*<.+>.*|\\[.+]|\\(\\?.*|.*[{}*].*");
+  private static final Pattern FOREIGN_NAME = Pattern.compile("(?:<\\w+:)?([A-Za-z_]\\w*)");
+
   /** The topic's word at {@code index}, or all of them from there if {@code rest}. */
   record Parameter(String name, int index, boolean rest) {}
 
   static Route parse(String prefix, String route) {
     Matcher line = LINE.matcher(route.strip());
     if (!line.matches()) {
-      throw bad(route, "write a method in capitals and a path, as in \"GET /users/{id}\"");
+      throw bad(
+          route,
+          "write a method in capitals and a path, as in \"GET /users/{id}\"; the path has no query, optional part or regular expression");
     }
     StringBuilder pattern =
         new StringBuilder(prefix).append('.').append(line.group(1).toLowerCase(Locale.ROOT));
@@ -32,7 +41,7 @@ record Route(String pattern, List<Parameter> parameters) {
     Map<String, Parameter> parameters = new LinkedHashMap<>();
     List<String> segments = Target.segments(line.group(2));
     for (int i = 0; i < segments.size(); i++) {
-      Matcher parameter = PARAMETER.matcher(segments.get(i));
+      Matcher parameter = PARAMETER.matcher(unalias(segments.get(i)));
       if (!parameter.matches()) {
         pattern.append('.').append(literal(route, segments.get(i)));
         continue;
@@ -67,9 +76,24 @@ record Route(String pattern, List<Parameter> parameters) {
     return request.withPathParameters(values);
   }
 
+  private static String unalias(String segment) {
+    Matcher alias = ALIAS.matcher(segment);
+    return alias.matches() ? alias.replaceFirst("{$1$2}") : segment;
+  }
+
+  private static String advice(String segment) {
+    Matcher named = FOREIGN_NAME.matcher(segment);
+    String name = named.find() ? named.group(1) : "name";
+    boolean takesRest =
+        segment.matches(
+            "\\*\\*|\\{?\\*\\w+}?|<path:.*|.*\\.\\.\\..*|.*:\\.[*+]}|:\\w+[*+]|.*:path}");
+    return "a parameter is a whole segment, written {name}, or {name...} for all the rest; in place of %s write {%s%s}, and check its value in the handler"
+        .formatted(segment, name, takesRest ? "..." : "");
+  }
+
   private static String literal(String route, String segment) {
-    if (segment.contains("{") || segment.contains("}") || segment.contains("*")) {
-      throw bad(route, "a parameter is a whole segment, written {name} or {name...}");
+    if (FOREIGN.matcher(segment).matches()) {
+      throw bad(route, advice(segment));
     }
     try {
       return Escapes.word(Target.element(segment));
