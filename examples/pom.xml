@@ -26,6 +26,11 @@
       <artifactId>caryatid-mesh</artifactId>
     </dependency>
     <dependency>
+      <groupId>com.zaxxer</groupId>
+      <artifactId>HikariCP</artifactId>
+      <version>7.1.0</version>
+    </dependency>
+    <dependency>
       <groupId>dev.caryatid</groupId>
       <artifactId>caryatid-testkit</artifactId>
       <scope>test</scope>

@@ -41,6 +41,8 @@
       <excludes>
         <exclude>examples/pom.xml</exclude>
         <exclude>examples/embedded/**</exclude>
+        <exclude>examples/orders/modules/lib/**</exclude>
+        <exclude>examples/orders/orders.db*</exclude>
         <exclude>**/target/**</exclude>
         <exclude>**/node_modules/**</exclude>
       </excludes>
