@@ -9,7 +9,7 @@
   </parent>
 
   <artifactId>caryatid-p2p</artifactId>
-  <description>A libp2p node over QUIC, with request-response and a Kademlia DHT</description>
+  <description>A libp2p node over QUIC and TCP, with request-response and a Kademlia DHT</description>
 
   <properties>
     <test.compilers/>
@@ -48,6 +48,10 @@
       <groupId>io.netty</groupId>
       <artifactId>netty-codec-native-quic</artifactId>
       <classifier>windows-x86_64</classifier>
+    </dependency>
+    <dependency>
+      <groupId>io.netty</groupId>
+      <artifactId>netty-codec-dns</artifactId>
     </dependency>
     <dependency>
       <groupId>com.google.protobuf</groupId>

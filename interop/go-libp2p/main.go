@@ -1,5 +1,5 @@
-// A go-libp2p peer with a Kademlia DHT. It prints its address, then answers each line of standard
-// input with one line.
+// A go-libp2p peer with a Kademlia DHT. It listens where its argument says and prints its address,
+// then answers each line of standard input with one line.
 package main
 
 import (
@@ -17,12 +17,14 @@ import (
 	"github.com/libp2p/go-libp2p/core/peer"
 	"github.com/libp2p/go-libp2p/p2p/protocol/ping"
 	quic "github.com/libp2p/go-libp2p/p2p/transport/quic"
+	"github.com/libp2p/go-libp2p/p2p/transport/tcp"
 )
 
 func main() {
 	node, err := libp2p.New(
 		libp2p.Transport(quic.NewTransport),
-		libp2p.ListenAddrStrings("/ip4/127.0.0.1/udp/0/quic-v1"),
+		libp2p.Transport(tcp.NewTCPTransport),
+		libp2p.ListenAddrStrings(os.Args[1]),
 		libp2p.DisableRelay(),
 	)
 	if err != nil {

@@ -1,5 +1,6 @@
-//! A libp2p peer in hyveOS's shape. It prints its address, then answers each line of standard
-//! input with one line. It echoes requests on `echo` or no topic, and fails those on `fail`.
+//! A libp2p peer in hyveOS's shape. It listens where its argument says and prints its address,
+//! then answers each line of standard input with one line.
+//! It echoes requests on `echo` or no topic, and fails those on `fail`.
 
 use std::{collections::BTreeSet, error::Error, time::Duration};
 
@@ -8,7 +9,7 @@ use libp2p::{
     identify, kad, ping,
     request_response::{self as rr, ProtocolSupport},
     swarm::{NetworkBehaviour, SwarmEvent},
-    Multiaddr, StreamProtocol, Swarm, SwarmBuilder,
+    tcp, tls, yamux, Multiaddr, StreamProtocol, Swarm, SwarmBuilder,
 };
 use serde::{Deserialize, Serialize};
 use tokio::io::{stdin, AsyncBufReadExt, BufReader};
@@ -58,6 +59,11 @@ struct Pending {
 async fn main() -> Result<(), Box<dyn Error>> {
     let mut swarm = SwarmBuilder::with_new_identity()
         .with_tokio()
+        .with_tcp(
+            tcp::Config::default(),
+            tls::Config::new,
+            yamux::Config::default,
+        )?
         .with_quic()
         .with_behaviour(|key| {
             let id = key.public().to_peer_id();
@@ -77,7 +83,7 @@ async fn main() -> Result<(), Box<dyn Error>> {
         .with_swarm_config(|c| c.with_idle_connection_timeout(Duration::from_secs(3600)))
         .build();
     swarm.behaviour_mut().kad.set_mode(Some(kad::Mode::Server));
-    swarm.listen_on("/ip4/127.0.0.1/udp/0/quic-v1".parse()?)?;
+    swarm.listen_on(std::env::args().nth(1).ok_or("no address")?.parse()?)?;
 
     let mut lines = BufReader::new(stdin()).lines();
     let mut pending = Pending::default();

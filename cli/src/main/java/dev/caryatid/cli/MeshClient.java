@@ -15,9 +15,11 @@ final class MeshClient {
   @Option(
       names = "--bootstrap",
       paramLabel = "MULTIADDR",
-      required = true,
       description = "A node of the mesh, ending in /p2p/<id>. May be repeated.")
   List<String> bootstrap = new ArrayList<>();
+
+  @Option(names = "--mdns", description = "Finds nodes on the local link, in place of --bootstrap.")
+  boolean mdns;
 
   @Option(
       names = "--data-dir",
@@ -27,14 +29,22 @@ final class MeshClient {
 
   /** Returns the operation's exit code. */
   int once(ToIntFunction<Node> operation) {
+    if (bootstrap.isEmpty() && !mdns) {
+      throw new UsageException("Missing required option: '--bootstrap=MULTIADDR', or '--mdns'");
+    }
     try {
       Node.Builder builder = Node.builder().clientOnly();
+      if (mdns) {
+        builder.mdns();
+      }
       bootstrap.forEach(address -> builder.bootstrap(Multiaddr.parse(address)));
       try (Node node = (dataDir == null ? builder : builder.dataDir(dataDir)).start()) {
         if (node.peers().isEmpty()) {
           throw new PeerException(
               PeerException.Kind.UNREACHABLE,
-              "no bootstrap peer took a connection from " + node.id());
+              (bootstrap.isEmpty() ? "no node of the local link" : "no bootstrap peer")
+                  + " took a connection from "
+                  + node.id());
         }
         return operation.applyAsInt(node);
       }

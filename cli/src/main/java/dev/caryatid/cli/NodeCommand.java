@@ -22,7 +22,8 @@ final class NodeCommand implements Runnable {
   @Option(
       names = "--listen",
       paramLabel = "MULTIADDR",
-      description = "May be repeated. Default: /ip4/127.0.0.1/udp/0/quic-v1, a free port.")
+      description =
+          "May be repeated. Default: QUIC and TCP on free ports of 127.0.0.1, or of every address with --mdns.")
   List<String> listen = new ArrayList<>();
 
   @Option(
@@ -30,6 +31,9 @@ final class NodeCommand implements Runnable {
       paramLabel = "MULTIADDR",
       description = "A node to join through, ending in /p2p/<id>. May be repeated.")
   List<String> bootstrap = new ArrayList<>();
+
+  @Option(names = "--mdns", description = "Finds peers on the local link, and is found by them.")
+  boolean mdns;
 
   @Option(
       names = "--data-dir",
@@ -68,6 +72,9 @@ final class NodeCommand implements Runnable {
             + list("listen", listen)
             + list("bootstrap", bootstrap)
             + list("allow", allow)
+            + "mdns = "
+            + mdns
+            + "\n"
             + path("data-dir", dataDir)
             + bridgeTable();
     build(toml).run(() -> System.out.println("ready"));

@@ -3,6 +3,7 @@ package dev.caryatid.cli;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.classes;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noMethods;
+import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices;
 import static java.util.Map.entry;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -82,6 +83,11 @@ class ArchitectureTest {
     assertThat(CLASSES.stream().map(ArchitectureTest::artifactOf).distinct())
         .as("the artifacts on the class path of these tests")
         .containsExactlyInAnyOrderElementsOf(present);
+  }
+
+  @Test
+  void noPackagesDependOnEachOtherInACircle() {
+    slices().matching("dev.caryatid.(**)").should().beFreeOfCycles().check(CLASSES);
   }
 
   @Test

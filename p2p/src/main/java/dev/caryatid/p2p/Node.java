@@ -1,26 +1,18 @@
 package dev.caryatid.p2p;
 
-import dev.caryatid.p2p.PeerException.Kind;
-import dev.caryatid.p2p.concurrent.BargingLock;
-import dev.caryatid.p2p.host.Host;
-import dev.caryatid.p2p.host.Hosts;
-import dev.caryatid.p2p.identity.DataDir;
-import dev.caryatid.p2p.identity.Identity;
-import dev.caryatid.p2p.kademlia.DhtService;
-import dev.caryatid.p2p.requests.RequestService;
-import dev.caryatid.p2p.wire.Waits;
+import dev.caryatid.p2p.spi.Engine;
+import dev.caryatid.p2p.spi.Insides;
 import java.nio.file.Path;
-import java.time.Duration;
-import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Collection;
-import java.util.Deque;
 import java.util.List;
+import java.util.ServiceLoader;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A running libp2p node. It contacts only addresses that it was given or that a peer told it of.
+ * A running libp2p node. It contacts only addresses that it was given or that a peer told it of,
+ * unless it is asked to use mDNS.
  *
  * {@snippet :
  * try (Node node = Node.builder().bootstrap(Multiaddr.parse(address)).start()) {
@@ -29,143 +21,67 @@ import org.jspecify.annotations.Nullable;
  * }
  */
 public final class Node implements Network, AutoCloseable {
-  private static final Duration CONNECT_TIMEOUT = Duration.ofSeconds(30);
-
   static {
-    Hosts.accessBy(node -> node.host);
+    Insides.accessBy(node -> ((Node) node).running);
   }
 
-  private final Host host;
-  private final DhtService dht;
-  private final RequestService requests;
-  private final Neighbours neighbours = new Neighbours();
+  private final Engine.Running running;
+  private final Network network;
 
-  /** How to undo each step of the start, the last first. */
-  private final Deque<Runnable> closers;
-
-  /** Makes a second close wait for the first. */
-  private final BargingLock closing = new BargingLock();
-
-  private Node(Builder builder, Deque<Runnable> closers) throws InterruptedException {
-    this.closers = closers;
-    Identity identity;
-    if (builder.dataDir == null) {
-      identity = Identity.generate();
-    } else {
-      DataDir folder = DataDir.open(builder.dataDir);
-      closers.push(folder::close);
-      identity = folder.identity();
-    }
-    closers.push(neighbours::close);
-    Set<PeerId> allow = builder.allow;
-    host = new Host(identity, peer -> allow == null || allow.contains(peer));
-    closers.push(host::close);
-    host.addListener(neighbours);
-    dht = new DhtService(host, builder.dataDir, !builder.clientOnly);
-    closers.push(dht::close);
-    requests = new RequestService(host, this::connect);
-    closers.push(requests::close);
-    builder.listenAddresses().forEach(host::listen);
-    if (!builder.announce.isEmpty()) {
-      host.announce(builder.announce);
-    }
-    var bootstrapper = new Bootstrapper(host, dht::join);
-    closers.push(bootstrapper::close);
-    // All nodes of a mesh may share one list, so a node may find itself on it.
-    bootstrapper.start(
-        builder.bootstrap.stream().filter(a -> !a.peerId().orElseThrow().equals(id())).toList());
-    dht.join();
+  private Node(Engine.Running running) {
+    this.running = running;
+    this.network = running.part(Network.class);
   }
 
-  /** Returns a builder of a node with a new identity, on a free port of 127.0.0.1. */
+  /** Returns a builder of a node with a new identity, on free ports of 127.0.0.1. */
   public static Builder builder() {
     return new Builder();
   }
 
   @Override
   public PeerId id() {
-    return host.id();
+    return network.id();
   }
 
   @Override
   public List<Multiaddr> addresses() {
-    return host.addresses().stream().map(address -> address.with(id())).toList();
+    return network.addresses();
   }
 
   @Override
   public Set<PeerId> peers() {
-    return neighbours.peers();
+    return network.peers();
   }
 
   @Override
   public Arrivals<PeerEvent> peerEvents() {
-    return neighbours.watch();
-  }
-
-  @Override
-  public void connect(Multiaddr address) {
-    host.connect(peerOf(address), address, CONNECT_TIMEOUT);
-  }
-
-  @Override
-  public void connect(PeerId peer) {
-    connect(peer, CONNECT_TIMEOUT);
-  }
-
-  /** Known addresses may be stale, so the DHT is asked if they fail too. */
-  private void connect(PeerId peer, Duration timeout) {
-    long deadline = Waits.deadline(timeout);
-    List<Multiaddr> tried = host.addressBook().get(peer);
-    try {
-      host.connect(peer, timeout);
-    } catch (PeerException failure) {
-      if (failure.kind() != Kind.UNREACHABLE || peer.equals(id())) {
-        throw failure;
-      }
-      dht.findPeer(peer, Waits.until(deadline));
-      if (!host.isConnected(peer) && tried.containsAll(host.addressBook().get(peer))) {
-        throw failure;
-      }
-      host.connect(peer, Waits.until(deadline));
-    }
+    return network.peerEvents();
   }
 
   @Override
   public Requests<byte[], byte[]> requests() {
-    return requests.requests();
+    return network.requests();
   }
 
   @Override
   public Dht<byte[]> dht() {
-    return dht.dht();
+    return network.dht();
+  }
+
+  @Override
+  public void connect(Multiaddr address) {
+    network.connect(address.with(peerOf(address)));
+  }
+
+  @Override
+  public void connect(PeerId peer) {
+    network.connect(peer);
   }
 
   /** Disconnects and frees the ports and the data directory. Calls in progress fail. */
   @Override
   public void close() {
-    closing.run(() -> closeAll(closers));
-  }
-
-  /** Returns whether the DHT has no copying of records under way. */
-  boolean isSettled() {
-    return dht.isIdle();
-  }
-
-  /** Vanishes without a goodbye, as a killed process does. */
-  void kill() {
-    host.kill();
-    close();
-  }
-
-  private static void closeAll(Deque<Runnable> closers) {
-    Runnable next = closers.poll();
-    if (next != null) {
-      try {
-        next.run();
-      } finally {
-        closeAll(closers);
-      }
-    }
+    running.close();
   }
 
   private static PeerId peerOf(Multiaddr address) {
@@ -182,6 +98,7 @@ public final class Node implements Network, AutoCloseable {
     private @Nullable Path dataDir;
     private @Nullable Set<PeerId> allow;
     private boolean clientOnly;
+    private boolean mdns;
 
     private Builder() {}
 
@@ -231,28 +148,43 @@ public final class Node implements Network, AutoCloseable {
     }
 
     /**
+     * Finds peers on the local links, and lets them find this node. Unless told where, it then
+     * listens on every IPv4 address of the machine.
+     */
+    public Builder mdns() {
+      mdns = true;
+      return this;
+    }
+
+    /**
      * Starts the node, and returns once it has tried each bootstrap peer and joined the DHT. A
      * bootstrap peer that does not answer is logged, and is no failure.
      *
      * @throws PeerException if a port is taken or the data directory cannot be used
      */
     public Node start() {
-      Deque<Runnable> closers = new ArrayDeque<>();
-      try {
-        return new Node(this, closers);
-      } catch (InterruptedException e) {
-        closeAll(closers);
-        throw Waits.interrupted(e);
-      } catch (RuntimeException e) {
-        closeAll(closers);
-        throw e;
-      }
+      Engine engine =
+          ServiceLoader.load(Engine.class, Node.class.getClassLoader())
+              .findFirst()
+              .orElseThrow(
+                  () ->
+                      new PeerException(
+                          PeerException.Kind.SETUP,
+                          "the META-INF/services of caryatid-p2p are missing from the class path"));
+      return new Node(
+          engine.start(
+              new Engine.Settings(
+                  texts(listen),
+                  texts(announce),
+                  texts(bootstrap),
+                  dataDir,
+                  allow == null ? null : texts(allow),
+                  clientOnly,
+                  mdns)));
     }
 
-    private List<Multiaddr> listenAddresses() {
-      return listen.isEmpty() && !clientOnly
-          ? List.of(Multiaddr.parse("/ip4/127.0.0.1/udp/0/quic-v1"))
-          : listen;
+    private static List<String> texts(Collection<?> values) {
+      return values.stream().map(Object::toString).toList();
     }
   }
 }

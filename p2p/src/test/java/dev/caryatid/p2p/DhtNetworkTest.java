@@ -45,7 +45,7 @@ class DhtNetworkTest {
     assertThat(lone.dht().getRecord("t", "missing")).isEmpty();
 
     Node newcomer = nodes.joining(lone);
-    await().until(() -> lone.peers().contains(newcomer.id()) && lone.isSettled());
+    await().until(() -> lone.peers().contains(newcomer.id()) && Nodes.isSettled(lone));
     lone.close();
 
     assertThat(newcomer.dht().getRecord("t", "k").orElseThrow())
@@ -127,7 +127,7 @@ class DhtNetworkTest {
     assertAllAreFound(all);
 
     List<Node> killed = List.copyOf(all.subList(0, 15));
-    killed.parallelStream().forEach(Node::kill);
+    killed.parallelStream().forEach(Nodes::kill);
     all.removeAll(killed);
     assertAllAreFound(all);
 
@@ -136,9 +136,9 @@ class DhtNetworkTest {
       await()
           .atMost(Duration.ofMinutes(2))
           .pollInterval(Duration.ofMillis(20))
-          .until(() -> all.stream().allMatch(Node::isSettled));
+          .until(() -> all.stream().allMatch(Nodes::isSettled));
       all.remove(original);
-      original.kill();
+      Nodes.kill(original);
     }
     assertAllAreFound(all);
   }

@@ -116,11 +116,11 @@ class NodeTest {
     before.dht().removeRecord("t", "removed");
     before.dht().provide("t", "camera");
     before.connect(other.addresses().getFirst());
-    await().until(before::isSettled);
+    await().until(() -> Nodes.isSettled(before));
     // The files as they stand while the node runs are what a kill would leave.
     Files.copy(folder.resolve("identity"), copy.resolve("identity"));
     Files.copy(folder.resolve("dht.mv"), copy.resolve("dht.mv"));
-    before.kill();
+    Nodes.kill(before);
 
     Node after = nodes.start(Node.builder().dataDir(copy));
     assertThat(after.id()).isEqualTo(before.id());

@@ -4,6 +4,9 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.catchThrowableOfType;
 
+import dev.caryatid.p2p.kademlia.DhtService;
+import dev.caryatid.p2p.node.Hosts;
+import dev.caryatid.p2p.spi.Insides;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
 import org.assertj.core.api.AbstractThrowableAssert;
@@ -27,6 +30,17 @@ public final class Nodes implements AfterEachCallback {
 
   Node joining(Node other) {
     return start(Node.builder().bootstrap(other.addresses().getFirst()));
+  }
+
+  /** Returns whether the DHT has no copying of records under way. */
+  static boolean isSettled(Node node) {
+    return Insides.of(node, DhtService.class).isIdle();
+  }
+
+  /** Makes a node vanish without a goodbye, as a killed process does. */
+  static void kill(Node node) {
+    Hosts.of(node).kill();
+    node.close();
   }
 
   static byte[] bytes(String text) {

@@ -125,7 +125,7 @@ class RequestsTest {
     CompletableFuture<byte[]> response = sendAsync("t", "");
     assertThat(receiver.next()).isPresent();
 
-    server.kill();
+    Nodes.kill(server);
 
     assertThatThrownBy(response::join).hasMessageContaining("lost the connection");
     assertFails(Kind.UNREACHABLE, () -> send("t", bytes("")))

@@ -198,6 +198,7 @@ final class ProcessWatch implements Watch {
               status.lost(),
               status.peers(),
               link.isOpen() && link.bus() instanceof Reporter named ? named.peerNames() : Map.of(),
+              link.isOpen() && link.bus() instanceof Reporter cut ? cut.unreachable() : Map.of(),
               deadLettersOf(link).map(DeadLetterQueue::count).orElse(null)));
     }
     services.forEach(
@@ -213,6 +214,7 @@ final class ProcessWatch implements Watch {
                   status.lost(),
                   status.peers(),
                   service.peerNames(),
+                  service.unreachable(),
                   null));
         });
     return links;

@@ -8,6 +8,7 @@ export interface Link {
   lost: number;
   peers: string[];
   peer_names: Record<string, string>;
+  unreachable: Record<string, string>;
   dead_letters: number | null;
 }
 export interface Receiver {

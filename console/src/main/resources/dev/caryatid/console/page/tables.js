@@ -126,7 +126,11 @@ export function showTables({ process, latencies, cpu }, filter) {
         link.peers
           .map((id) => (Object.hasOwn(link.peer_names, id) ? `${link.peer_names[id]} (${id})` : id))
           .join(", "),
+      Unreachable: (link) =>
+        Object.entries(link.unreachable)
+          .map(([id, cause]) => `${id}: ${cause}`)
+          .join("; "),
     },
-    (link) => !link.up,
+    (link) => !link.up || Object.keys(link.unreachable).length > 0,
   );
 }

@@ -1,5 +1,9 @@
 package dev.caryatid.interop.libp2p;
 
+import dev.caryatid.p2p.Multiaddr;
+import org.junit.jupiter.params.provider.ValueSource;
+import org.junit.jupiter.params.Parameter;
+import org.junit.jupiter.params.ParameterizedClass;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
@@ -11,8 +15,16 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 
 @Timeout(value = 120, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
+@ParameterizedClass
+@ValueSource(strings = {"/ip4/127.0.0.1/udp/0/quic-v1", "/ip4/127.0.0.1/tcp/0"})
 class GoLibp2pTest {
+  @Parameter String listen;
+
   private static Path program;
+
+  private Node.Builder listening() {
+    return Node.builder().listen(Multiaddr.parse(listen));
+  }
 
   @BeforeAll
   static void build() throws Exception {
@@ -21,9 +33,9 @@ class GoLibp2pTest {
 
   @Test
   void goDialsIdentifiesPingsAndFindsANodeThroughUs() throws Exception {
-    try (var go = new LinePeer(program);
-        Node near = Node.builder().start();
-        Node far = Node.builder().bootstrap(near.addresses().getFirst()).start()) {
+    try (var go = new LinePeer(program, listen);
+        Node near = listening().start();
+        Node far = listening().bootstrap(near.addresses().getFirst()).start()) {
       assertThat(go.ask("dial " + near.addresses().getFirst())).isEqualTo("caryatid-java");
       assertThat(go.ask("ping " + near.id())).isEqualTo("pong");
 
@@ -33,8 +45,8 @@ class GoLibp2pTest {
 
   @Test
   void weDialGoAndFindANodeThroughIt() throws Exception {
-    try (var go = new LinePeer(program);
-        Node far = Node.builder().bootstrap(go.address).start();
+    try (var go = new LinePeer(program, listen);
+        Node far = listening().bootstrap(go.address).start();
         Node client = Node.builder().clientOnly().bootstrap(go.address).start()) {
       assertThat(go.ask("ping " + client.id())).isEqualTo("pong");
       await().until(() -> go.ask("knows " + far.id()).equals("true"));

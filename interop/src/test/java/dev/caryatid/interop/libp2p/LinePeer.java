@@ -18,9 +18,9 @@ final class LinePeer implements AutoCloseable {
   private final BufferedReader answers;
   private final Writer commands;
 
-  LinePeer(Path program) throws IOException {
+  LinePeer(Path program, String listen) throws IOException {
     process =
-        new ProcessBuilder(program.toString())
+        new ProcessBuilder(program.toString(), listen)
             .redirectError(program.resolveSibling(program.getFileName() + ".err").toFile())
             .start();
     answers = process.inputReader(UTF_8);

@@ -1,5 +1,7 @@
 package dev.caryatid.interop.libp2p;
 
+import org.junit.jupiter.params.Parameter;
+import org.junit.jupiter.params.ParameterizedClass;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -22,7 +24,11 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 /** Two Rust peers and two of ours. */
 @Timeout(value = 120, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
+@ParameterizedClass
+@ValueSource(strings = {"/ip4/127.0.0.1/udp/0/quic-v1", "/ip4/127.0.0.1/tcp/0"})
 class RustLibp2pTest {
+  @Parameter String listen;
+
   private static Path program;
 
   @AutoClose private LinePeer rust;
@@ -30,14 +36,18 @@ class RustLibp2pTest {
   @AutoClose private Node java;
   @AutoClose private Node otherJava;
 
+  private Node.Builder listening() {
+    return Node.builder().listen(Multiaddr.parse(listen));
+  }
+
   @BeforeAll
   static void build() throws Exception {
     program = Peers.rust("rust-libp2p");
   }
 
   private void connect(boolean rustDials) throws Exception {
-    rust = new LinePeer(program);
-    java = Node.builder().start();
+    rust = new LinePeer(program, listen);
+    java = listening().start();
     if (rustDials) {
       assertThat(rust.ask("dial " + java.addresses().getFirst())).isEqualTo("caryatid-java");
       await().until(() -> java.peers().contains(rust.id));
@@ -81,9 +91,9 @@ class RustLibp2pTest {
   @ValueSource(booleans = {true, false})
   void recordsAndProvidersAreSharedInAMixedNetwork(boolean rustDials) throws Exception {
     connect(rustDials);
-    otherRust = new LinePeer(program);
+    otherRust = new LinePeer(program, listen);
     assertThat(otherRust.ask("dial " + java.addresses().getFirst())).isEqualTo("caryatid-java");
-    otherJava = Node.builder().bootstrap(rust.address).start();
+    otherJava = listening().bootstrap(rust.address).start();
     String largest = "x".repeat(14_000);
 
     java.dht().putRecord("t", "from-java", bytes(largest));
@@ -107,10 +117,9 @@ class RustLibp2pTest {
 
   @Test
   void rustAloneCanHoldWhatOurClientsPutAndProvide() throws Exception {
-    rust = new LinePeer(program);
+    rust = new LinePeer(program, listen);
     // Rust tells nobody of a provider that has no address.
-    Multiaddr anyPort = Multiaddr.parse("/ip4/127.0.0.1/udp/0/quic-v1");
-    java = Node.builder().clientOnly().listen(anyPort).bootstrap(rust.address).start();
+    java = listening().clientOnly().bootstrap(rust.address).start();
     otherJava = Node.builder().clientOnly().bootstrap(rust.address).start();
 
     java.dht().putRecord("t", "k", bytes("v"));

@@ -34,6 +34,8 @@ final class Exchange {
   /** How many messages have arrived and wait for room in a queue. */
   final AtomicLong held = new AtomicLong();
 
+  final Unreachable unreachable = new Unreachable(this);
+
   private final AtomicLong lost = new AtomicLong();
   private final AtomicReference<@Nullable Object> unlogged = new AtomicReference<>();
   private final AtomicLong lastLogged = new AtomicLong(System.nanoTime() - LOG_PAUSE_NANOS);
@@ -73,6 +75,19 @@ final class Exchange {
           context.id(),
           count,
           member,
+          lost.addAndGet(count));
+    }
+  }
+
+  /** Counts what was published for a member while it was forgotten. */
+  void missed(long count, boolean isAll, Member member) {
+    if (count > 0 || !isAll) {
+      log.warn(
+          "bus {}: {} is back, and has missed {}{} messages since it was forgotten; {} lost in all",
+          context.id(),
+          member,
+          isAll ? "" : "at least ",
+          count,
           lost.addAndGet(count));
     }
   }

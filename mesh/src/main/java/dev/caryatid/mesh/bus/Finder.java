@@ -6,13 +6,14 @@ import dev.caryatid.p2p.PeerException;
 import dev.caryatid.p2p.PeerId;
 import dev.caryatid.p2p.concurrent.BargingLock;
 import dev.caryatid.p2p.host.Host;
-import dev.caryatid.p2p.host.Hosts;
 import dev.caryatid.p2p.host.PeerInfo;
+import dev.caryatid.p2p.node.Hosts;
 import dev.caryatid.process.topic.Topics;
 import dev.caryatid.sdk.BusException;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.Semaphore;
@@ -35,11 +36,14 @@ final class Finder implements Roster.Dialer, Host.Listener {
   /** How long providers that may be dead are waited for, once a member has named the living. */
   private static final Duration STRAGGLERS = Duration.ofSeconds(1);
 
-  /** For a peer that is only said to be a member: time for one QUIC handshake. */
+  /** For a peer that is only said to be a member: time for one handshake. */
   private static final Duration CALL_ONCE = Duration.ofSeconds(5);
 
   /** For a member that was lost: time for its machine to restart. */
   private static final Duration KEEP_CALLING = Duration.ofMinutes(10);
+
+  /** Time for a dial, and for the peer to fail at dialling back and say so. */
+  private static final Duration REACH_TIMEOUT = Duration.ofSeconds(5);
 
   /** Bounds how long a member that is back waits for its call. */
   private static final long MAX_CALL_PAUSE_MILLIS = 5000;
@@ -91,7 +95,10 @@ final class Finder implements Roster.Dialer, Host.Listener {
     }
     host.addListener(this);
     new Heartbeat(exchange, roster).start();
+    host.peers().forEach(this::connected);
     searcher.start();
+    // Providing waits for each node that cannot be reached, and those must be known before long.
+    Thread.startVirtualThread(() -> Exchange.log.survive("the first search", () -> search(false)));
     long deadline = System.nanoTime() + JOIN_TIMEOUT.toNanos();
     boolean settled = searched.await(JOIN_TIMEOUT.toNanos(), TimeUnit.NANOSECONDS);
     long patientUntil = System.nanoTime() + STRAGGLERS.toNanos();
@@ -128,7 +135,7 @@ final class Finder implements Roster.Dialer, Host.Listener {
       for (long pause = 1;
           !roster.isClosed();
           pause = Math.min(2 * pause, MAX_SEARCH_PAUSE_SECONDS)) {
-        Exchange.log.survive("the search for members", this::search);
+        Exchange.log.survive("the search for members", () -> search(true));
         searched.countDown();
         if (news.tryAcquire(pause, TimeUnit.SECONDS)) {
           Thread.sleep(100);
@@ -141,9 +148,11 @@ final class Finder implements Roster.Dialer, Host.Listener {
     }
   }
 
-  private void search() {
+  private void search(boolean provideFirst) {
     try {
-      mesh.dht().provide(TOPIC, exchange.settings.exchange());
+      if (provideFirst) {
+        mesh.dht().provide(TOPIC, exchange.settings.exchange());
+      }
       for (PeerId provider : mesh.dht().getProviders(TOPIC, exchange.settings.exchange())) {
         call(provider, CALL_ONCE, false);
       }
@@ -270,21 +279,39 @@ final class Finder implements Roster.Dialer, Host.Listener {
   private boolean attempt(PeerId peer) {
     boolean wasConnected = host.isConnected(peer);
     try {
-      if (!wasConnected && host.addressBook().get(peer).isEmpty()) {
-        mesh.connect(peer);
+      Optional<String> obstacle = reach(peer);
+      if (obstacle.isPresent()) {
+        exchange.unreachable.add(peer, obstacle.get());
+        keepCalling(peer);
+        return false;
       }
+      exchange.unreachable.remove(peer);
+      host.preferTcp(peer);
       return handshakes.call(peer);
     } catch (PeerException failure) {
+      exchange.unreachable.remove(peer);
       Exchange.log.debug(
           "bus {} could not call {}: {}", exchange.context.id(), peer, failure.getMessage());
       if (wasConnected && failure.kind() == PeerException.Kind.TIMEOUT && !isAttached(peer)) {
-        // After an outage QUIC backs off for seconds; a new connection is quicker.
+        // After an outage a connection backs off for seconds; a new connection is quicker.
         host.disconnect(peer, "it did not answer");
       }
       return false;
     } catch (Throwable failure) {
       Exchange.log.error("bus {} failed in calling {}", exchange.context.id(), peer, failure);
       return false;
+    }
+  }
+
+  private Optional<String> reach(PeerId peer) {
+    try {
+      return host.reach(peer, admission.protocol(Version.V1), REACH_TIMEOUT);
+    } catch (PeerException failure) {
+      if (!host.addressBook().get(peer).isEmpty()) {
+        throw failure;
+      }
+      mesh.connect(peer);
+      return Optional.empty();
     }
   }
 

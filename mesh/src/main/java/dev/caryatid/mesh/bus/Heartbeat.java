@@ -60,5 +60,6 @@ final class Heartbeat {
       Exchange.log.survive("checking a member", () -> roster.check(entry.member()));
     }
     exchange.logOverflow();
+    roster.expire();
   }
 }

@@ -36,8 +36,8 @@ final class Inbound implements Link.Listener {
   /** Of a peer's text in our logs: room for a pattern and a module's name. */
   private static final int MAX_NAME = 400;
 
-  /** As many as the address book keeps of one kind. */
-  private static final int MAX_ADDRESSES = 8;
+  /** As many as the protocol allows in an introduction. */
+  static final int MAX_ADDRESSES = 8;
 
   /** As good as endless, and far from overflowing in nanoseconds. */
   private static final long MAX_TIMEOUT_MILLIS = TimeUnit.DAYS.toMillis(366);
@@ -247,6 +247,10 @@ final class Inbound implements Link.Listener {
     }
   }
 
+  List<RemoteSubscription> subscriptions() {
+    return List.copyOf(subscriptions.values());
+  }
+
   /** Forgets what the member declared, once it has ended. */
   void clear() {
     lock.lock();
@@ -320,7 +324,12 @@ final class Inbound implements Link.Listener {
   private static List<Multiaddr> addresses(CodedInputStream in) throws IOException {
     List<Multiaddr> addresses = new ArrayList<>();
     for (int left = count(in, MAX_ADDRESSES); left > 0; left--) {
-      addresses.add(Multiaddr.fromBytes(in.readByteArray()));
+      byte[] address = in.readByteArray();
+      try {
+        addresses.add(Multiaddr.fromBytes(address));
+      } catch (IllegalArgumentException ofALaterRelease) {
+        Exchange.log.trace("skipped an address", ofALaterRelease);
+      }
     }
     return addresses;
   }

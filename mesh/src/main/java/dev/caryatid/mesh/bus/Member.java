@@ -50,6 +50,9 @@ final class Member {
   /** The name of its process, safe to log; empty until it is told, and for version 1. */
   volatile String name = "";
 
+  /** Whether it said goodbye. */
+  volatile boolean hasLeft;
+
   /** The opener's attempt that made the newest stream. The roster guards it. */
   long lastAttempt;
 
@@ -58,6 +61,7 @@ final class Member {
   private final AtomicBoolean warnedOfGather = new AtomicBoolean();
   private volatile State state = State.PRESENT;
   private long lastSync;
+  private long abandonedEvents;
 
   Member(Exchange exchange, PeerId peer, long session, Hello hello, Version version) {
     this.exchange = exchange;
@@ -164,6 +168,16 @@ final class Member {
     }
   }
 
+  /** Returns whether it has yet to acknowledge an event, or has ended without doing so. */
+  boolean isOwedEvents() {
+    link.lock.lock();
+    try {
+      return !hasLeft && link.outbox.events() + abandonedEvents > 0;
+    } finally {
+      link.lock.unlock();
+    }
+  }
+
   long unacknowledgedBytes() {
     link.lock.lock();
     try {
@@ -194,6 +208,7 @@ final class Member {
       link.outbox.markStale();
       if (next == State.ENDED) {
         abandoned = link.outbox.events();
+        abandonedEvents = abandoned;
       }
       link.detach();
       if (next == State.ENDED) {

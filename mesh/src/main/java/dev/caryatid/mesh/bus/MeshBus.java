@@ -120,7 +120,7 @@ final class MeshBus implements Bus, Reporter {
         };
     try {
       roster.declare(id, frame);
-      flush(DECLARE_TIMEOUT);
+      roster.syncOrFail(DECLARE_TIMEOUT);
     } catch (BusException failure) {
       registration.cancel();
       throw failure;
@@ -130,11 +130,8 @@ final class MeshBus implements Bus, Reporter {
 
   @Override
   public void flush(Duration timeout) {
-    if (!roster.sync(timeout)) {
-      throw new BusException(
-          "a member of bus %s did not acknowledge within %d ms"
-              .formatted(exchange.context.id(), timeout.toMillis()));
-    }
+    roster.flush(timeout);
+    exchange.unreachable.check();
   }
 
   @Override
@@ -166,6 +163,16 @@ final class MeshBus implements Bus, Reporter {
         .filter(member -> !member.name.isEmpty())
         .collect(
             Collectors.toMap(member -> member.peer.toString(), member -> member.name, (a, b) -> b));
+  }
+
+  @Override
+  public Map<String, String> unreachable() {
+    Map<String, String> causes = exchange.unreachable.byId();
+    roster.entries().stream()
+        .map(Roster.Entry::member)
+        .filter(member -> member.state() == Member.State.AWAY)
+        .forEach(member -> causes.putIfAbsent(member.peer.toString(), "it has fallen silent"));
+    return causes;
   }
 
   /** What a member never acknowledged is logged; its death is no fault of this process's stop. */

@@ -14,10 +14,10 @@ import org.jspecify.annotations.Nullable;
 /**
  * Another member's subscription, and the credit that it has given us.
  *
- * <p>QUIC alone cannot keep subscriptions apart, because a few stalled streams use up their
- * connection's window. So a member always reads its stream, and each subscription has a window of
- * its own. The link's lock guards changes to the fields, which are volatile so that a group can
- * weigh its members without it.
+ * <p>A transport alone cannot keep subscriptions apart: it has few streams, and on QUIC a few
+ * stalled ones use up their connection's window. So a member always reads its stream, and each
+ * subscription has a window of its own. The link's lock guards changes to the fields, which are
+ * volatile so that a group can weigh its members without it.
  */
 final class RemoteSubscription implements Target {
   /** As for a wait on any other bus. */

@@ -5,6 +5,7 @@ import dev.caryatid.p2p.PeerId;
 import dev.caryatid.p2p.concurrent.BargingLock;
 import dev.caryatid.p2p.host.Host;
 import dev.caryatid.p2p.host.PeerStream;
+import dev.caryatid.sdk.BusException;
 import dev.caryatid.sdk.OverloadedException;
 import java.time.Duration;
 import java.util.Collection;
@@ -33,9 +34,6 @@ final class Roster {
   /** Three heartbeats in a row may be late. */
   static final long SILENCE_NANOS = TimeUnit.SECONDS.toNanos(4);
 
-  /** A member's likeliest addresses, which keeps the introductions of a full bus small. */
-  private static final int ADDRESSES_TOLD = 4;
-
   /** Who is asked to connect to a peer. */
   interface Dialer {
     void callOnce(PeerId peer);
@@ -56,6 +54,7 @@ final class Roster {
   private final Exchange exchange;
   private final Host host;
   private final Dialer dialer;
+  private final Absences absences;
   private final Map<PeerId, Entry> members = new ConcurrentHashMap<>();
   private final Map<Long, Consumer<Frames>> declared = new LinkedHashMap<>();
   private boolean withdrawn;
@@ -65,6 +64,7 @@ final class Roster {
     this.exchange = exchange;
     this.host = host;
     this.dialer = dialer;
+    this.absences = new Absences(exchange);
   }
 
   @Nullable Entry find(PeerId peer) {
@@ -95,11 +95,14 @@ final class Roster {
       members.forEach(
           (other, entry) -> {
             if (entry.member.state() == Member.State.PRESENT) {
-              member.tell(frames -> introduce(other, frames));
+              member.tell(frames -> introduce(other, version, frames));
             }
           });
       var entry = new Entry(member, new Inbound(member, this), member.syncIfPresent());
       members.put(peer, entry);
+      exchange.unreachable.remove(peer);
+      var unused =
+          member.sync().thenAccept(declared -> lock.run(() -> endAbsence(member, declared)));
       Exchange.log.info("bus {}: {} has joined", exchange.context.id(), member);
       return entry;
     } finally {
@@ -107,9 +110,20 @@ final class Roster {
     }
   }
 
-  private void introduce(PeerId other, Frames frames) {
+  private void endAbsence(Member member, boolean hasDeclared) {
+    if (hasDeclared) {
+      absences.end(member);
+    }
+  }
+
+  /** Release 0.1.0 takes any address but a plain QUIC one for a breach of the protocol. */
+  private void introduce(PeerId other, Version version, Frames frames) {
     List<Multiaddr> addresses =
-        host.addressBook().get(other).stream().limit(ADDRESSES_TOLD).toList();
+        host.addressBook().get(other).stream()
+            .filter(
+                address -> version != Version.V1 || (!address.isTcp() && address.zone().isEmpty()))
+            .limit(Inbound.MAX_ADDRESSES)
+            .toList();
     frames.number(Frames.MEMBER).bytes(other.toBytes()).number(addresses.size());
     addresses.forEach(address -> frames.bytes(address.toBytes()));
   }
@@ -127,6 +141,7 @@ final class Roster {
         end(member, "resumed at a batch that was never sent");
         return false;
       }
+      exchange.unreachable.remove(member.peer);
       if (member.state() == Member.State.AWAY) {
         member.become(Member.State.PRESENT, "");
         Exchange.log.info("bus {}: {} has resumed", exchange.context.id(), member);
@@ -154,6 +169,7 @@ final class Roster {
     lock.lock();
     try {
       // Its goodbye comes after it has taken all that it wanted.
+      member.hasLeft = true;
       if (remove(member, "left") >= 0) {
         dialer.stopCalling(member.peer);
         Exchange.log.info("bus {}: {} has left", exchange.context.id(), member);
@@ -166,6 +182,10 @@ final class Roster {
   void end(Member member, String cause) {
     lock.lock();
     try {
+      Entry entry = members.get(member.peer);
+      if (entry != null && entry.member.equals(member)) {
+        absences.begin(member, entry.inbound.subscriptions());
+      }
       long abandoned = remove(member, cause);
       if (abandoned >= 0) {
         Exchange.log.warn("bus {}: {} {}, and is forgotten", exchange.context.id(), member, cause);
@@ -244,6 +264,40 @@ final class Roster {
         .thenApply(none -> true)
         .completeOnTimeout(false, timeout.toNanos(), TimeUnit.NANOSECONDS)
         .join();
+  }
+
+  void syncOrFail(Duration timeout) {
+    if (!sync(timeout)) {
+      throw new BusException(
+          "a member of bus %s did not acknowledge within %d ms"
+              .formatted(exchange.context.id(), timeout.toMillis()));
+    }
+  }
+
+  /** Does what {@link #sync} does, and also waits for a dropped member that is owed events. */
+  void flush(Duration timeout) {
+    long deadline = System.nanoTime() + timeout.toNanos();
+    List<Member> owed =
+        members.values().stream().map(Entry::member).filter(Member::isOwedEvents).toList();
+    syncOrFail(timeout);
+    for (Member member : owed) {
+      boolean served =
+          !member.isOwedEvents()
+              || member
+                  .sync()
+                  .completeOnTimeout(false, deadline - System.nanoTime(), TimeUnit.NANOSECONDS)
+                  .join();
+      if (!served && member.isOwedEvents()) {
+        throw new BusException(
+            "%s of bus %s has fallen silent, and has not acknowledged what was published"
+                .formatted(member, exchange.context.id()));
+      }
+    }
+  }
+
+  /** Lets go of what has been kept too long for members that never came back. */
+  void expire() {
+    lock.run(absences::expire);
   }
 
   private CompletableFuture<Void> all(Function<Member, CompletableFuture<Boolean>> step) {

@@ -6,7 +6,7 @@ import dev.caryatid.process.spi.Patience;
 import org.jspecify.annotations.Nullable;
 
 /** A subscription in any process, as a publisher sees it. Envelopes here hold encoded bodies. */
-sealed interface Target permits LocalSubscription, RemoteSubscription {
+sealed interface Target permits LocalSubscription, RemoteSubscription, Absences.Tally {
   /** What a message costs beyond its body, so that small ones are bounded too. */
   int OVERHEAD = 128;
 

@@ -32,13 +32,18 @@ public final class MeshProvider implements ServiceProvider {
   @Override
   public Object open(ServiceContext context) {
     MeshSettings settings = context.config().as(MeshSettings.class);
-    // Without a bootstrap peer, others can find the process only where its config says.
-    boolean guest = context.isClient() && !settings.bootstrap().isEmpty();
+    // Without a bootstrap peer or mDNS, others can find the process only where its config says.
+    boolean guest = context.isClient() && (settings.mdns() || !settings.bootstrap().isEmpty());
     Node node = (guest ? settings.forClient().builder().clientOnly() : settings.builder()).start();
     node.addresses().forEach(address -> log.info("listening on {}", address));
     if (settings.isOpenToStrangers()) {
       log.warn(
           "the mesh is open: without allow, anyone who can reach it can use its DHT and its peer requests");
+    }
+    if (settings.isHiddenByLoopback()) {
+      log.warn(
+          "this node listens only on loopback, so other machines cannot dial it, and two such nodes"
+              + " cannot meet; set listen in [mesh], for example to /ip4/0.0.0.0/tcp/0");
     }
     boolean expectsPeers =
         settings.bootstrap().stream()

@@ -3,6 +3,8 @@ package dev.caryatid.mesh.service;
 import dev.caryatid.p2p.Multiaddr;
 import dev.caryatid.p2p.Node;
 import dev.caryatid.p2p.PeerId;
+import dev.caryatid.p2p.node.Hosts;
+import dev.caryatid.sdk.Setting;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
@@ -15,7 +17,8 @@ record MeshSettings(
     List<String> announce,
     List<String> bootstrap,
     Optional<Path> dataDir,
-    @Nullable List<String> allow) {
+    @Nullable List<String> allow,
+    @Setting(orElse = "false") boolean mdns) {
 
   MeshSettings {
     listen.forEach(Multiaddr::parse);
@@ -37,28 +40,44 @@ record MeshSettings(
   /** Returns these with free ports, and with the stored identity only if {@code allow} needs it. */
   MeshSettings forClient() {
     Stream<String> addresses =
-        listen.isEmpty() ? Stream.of("/ip4/127.0.0.1/udp/0/quic-v1") : listen.stream();
+        listen.isEmpty() ? Hosts.defaultAddresses(mdns).stream() : listen.stream();
     return new MeshSettings(
-        addresses.map(address -> address.replaceFirst("/udp/[0-9]+/", "/udp/0/")).toList(),
+        addresses.map(address -> address.replaceFirst("/(udp|tcp)/[0-9]+", "/$1/0")).toList(),
         List.of(),
         bootstrap,
         allow == null ? Optional.empty() : dataDir,
-        allow);
+        allow,
+        mdns);
   }
 
   /** Returns whether strangers could connect. A connection serves both ways, whoever dialled. */
   boolean isOpenToStrangers() {
     return allow == null
-        && !Stream.of(listen, announce, bootstrap)
-            .flatMap(List::stream)
-            .map(Multiaddr::parse)
-            .allMatch(Multiaddr::isLoopback);
+        && (mdns || !Stream.of(listen, announce, bootstrap).allMatch(MeshSettings::isLoopback));
+  }
+
+  /** Returns whether it joins through other machines, none of which can dial it. */
+  boolean isHiddenByLoopback() {
+    return !(mdns && listen.isEmpty())
+        && isLoopback(announce.isEmpty() ? listen : announce)
+        && (mdns || bootstrap.stream().map(Multiaddr::parse).anyMatch(MeshSettings::isElsewhere));
+  }
+
+  private static boolean isElsewhere(Multiaddr address) {
+    return !address.isLoopback() && !address.host().equals("localhost");
+  }
+
+  private static boolean isLoopback(List<String> addresses) {
+    return addresses.stream().map(Multiaddr::parse).allMatch(Multiaddr::isLoopback);
   }
 
   Node.Builder builder() {
     Node.Builder builder =
         Node.builder().listen(parse(listen)).announce(parse(announce)).bootstrap(parse(bootstrap));
     dataDir.ifPresent(builder::dataDir);
+    if (mdns) {
+      builder.mdns();
+    }
     return allow == null ? builder : builder.allow(allow.stream().map(PeerId::parse).toList());
   }
 

@@ -9,7 +9,6 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import ch.qos.logback.classic.Logger;
 import ch.qos.logback.classic.spi.ILoggingEvent;
 import ch.qos.logback.core.UnsynchronizedAppenderBase;
-import dev.caryatid.fixtures.UdpRelay;
 import dev.caryatid.sdk.BusOptions;
 import dev.caryatid.sdk.MessageBus;
 import dev.caryatid.sdk.NoHandlerException;
@@ -36,21 +35,31 @@ import org.slf4j.LoggerFactory;
 class FaultsTest {
   @RegisterExtension final Members members = new Members();
 
-  private final UdpRelay near = new UdpRelay();
-  private final UdpRelay far = new UdpRelay();
+  private final Cable near = cable();
+  private final Cable far = cable();
   private final Queue<Integer> heard = new ConcurrentLinkedQueue<>();
 
-  FaultsTest() throws IOException {}
+  FaultsTest() throws IOException {
+    members.usualKeys = () -> "listen = '" + listenAddress() + "'";
+  }
+
+  String listenAddress() {
+    return "/ip4/127.0.0.1/udp/0/quic-v1";
+  }
+
+  Cable cable() throws IOException {
+    return Cable.overUdp();
+  }
 
   @AfterEach
-  void closeRelays() {
-    near.close();
-    far.close();
+  void closeRelays() throws Exception {
+    near.relay().close();
+    far.relay().close();
   }
 
   private void lose(double share) {
-    near.lose(share);
-    far.lose(share);
+    near.losing().accept(share);
+    far.losing().accept(share);
   }
 
   @Test
@@ -181,8 +190,13 @@ class FaultsTest {
 
     lose(1);
     numbers(7).forEach(n -> sender.bus().publish("t", n));
+    assertThatThrownBy(() -> sender.bus().flush())
+        .hasMessageContainingAll(receiver.mesh().id().toString(), "has not acknowledged");
     members.log.awaitLine("WARN", "gives up 7 messages", "7 lost in all");
+    numbers(5).forEach(n -> sender.bus().publish("t", 10 + n));
+    sender.bus().publish("unwanted", 0);
     lose(0);
+    members.log.awaitLine("WARN", "has missed 5 messages", "12 lost in all");
     eventually(
         () ->
             assertThat(sender.bus().requestAsync("ask", "back", String.class))

@@ -6,13 +6,14 @@ import dev.caryatid.fixtures.LogLines;
 import dev.caryatid.mesh.Mesh;
 import dev.caryatid.mesh.service.SharedNode;
 import dev.caryatid.p2p.host.Host;
-import dev.caryatid.p2p.host.Hosts;
+import dev.caryatid.p2p.node.Hosts;
 import dev.caryatid.process.Caryatid;
 import dev.caryatid.sdk.MessageBus;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.awaitility.core.ThrowingRunnable;
 import org.junit.jupiter.api.extension.AfterEachCallback;
@@ -36,8 +37,11 @@ final class Members implements BeforeEachCallback, AfterEachCallback {
   final LogLines log = new LogLines();
   private final List<Started> started = new CopyOnWriteArrayList<>();
 
+  /** Gives the {@code [mesh]} keys of a member that is given none. */
+  Supplier<String> usualKeys = () -> "";
+
   Started start() {
-    return start("", "");
+    return start(usualKeys.get(), "");
   }
 
   Started start(String meshKeys, String busKeys) {

@@ -7,8 +7,8 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.caryatid.p2p.Node;
 import dev.caryatid.p2p.PeerId;
-import dev.caryatid.p2p.host.Hosts;
 import dev.caryatid.p2p.host.PeerStream;
+import dev.caryatid.p2p.node.Hosts;
 import dev.caryatid.sdk.ConfigException;
 import dev.caryatid.sdk.Inbox;
 import dev.caryatid.sdk.MessageBus;

@@ -5,6 +5,7 @@ import static dev.caryatid.mesh.bus.Members.eventually;
 import static dev.caryatid.mesh.bus.Members.numbers;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.caryatid.p2p.Multiaddr;
 import dev.caryatid.p2p.Node;
 import dev.caryatid.process.Caryatid;
 import dev.caryatid.sdk.Subscription;
@@ -22,19 +23,24 @@ class MeshContractTest extends BusContract {
   private static final int TASKS = 200;
   private static final int ROUNDS = 50;
 
-  private final Node bootstrap = Node.builder().start();
+  private final Node bootstrap = Node.builder().listen(Multiaddr.parse(listenAddress())).start();
+
+  String listenAddress() {
+    return "/ip4/127.0.0.1/udp/0/quic-v1";
+  }
 
   @Override
   protected String config(String network, String busKeys) {
     return """
         [mesh]
+        listen = "%s"
         bootstrap = "%s"
         [message-bus.tested]
         class = "mesh"
         exchange = "%s"
         %s
         """
-        .formatted(bootstrap.addresses().getFirst(), network, busKeys);
+        .formatted(listenAddress(), bootstrap.addresses().getFirst(), network, busKeys);
   }
 
   @Override

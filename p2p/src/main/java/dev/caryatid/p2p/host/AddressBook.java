@@ -18,7 +18,7 @@ import java.util.stream.Stream;
  */
 public final class AddressBook {
   /** Of each kind, for one peer. It bounds how many dials a peer can make us try. */
-  static final int MAX_ADDRESSES = 8;
+  static final int MAX_ADDRESSES = 16;
 
   /** More than a full routing table and all connections together. */
   private static final int MAX_PEERS = 8192;

@@ -2,20 +2,14 @@ package dev.caryatid.p2p.host;
 
 import static java.util.concurrent.TimeUnit.SECONDS;
 
+import dev.caryatid.p2p.Multiaddr;
 import dev.caryatid.p2p.PeerException;
 import dev.caryatid.p2p.PeerException.Kind;
 import dev.caryatid.p2p.PeerId;
-import io.netty.buffer.Unpooled;
-import io.netty.channel.ChannelHandlerContext;
-import io.netty.channel.ChannelInboundHandlerAdapter;
-import io.netty.handler.codec.quic.QuicChannel;
-import io.netty.handler.codec.quic.QuicConnectionCloseEvent;
-import io.netty.handler.codec.quic.QuicStreamChannel;
-import io.netty.handler.codec.quic.QuicStreamLimitChangedEvent;
-import io.netty.handler.codec.quic.QuicStreamType;
-import io.netty.util.ReferenceCountUtil;
-import java.net.InetSocketAddress;
-import java.security.cert.CertificateException;
+import dev.caryatid.p2p.transport.Lane;
+import dev.caryatid.p2p.transport.Multiplexer;
+import dev.caryatid.p2p.transport.Session;
+import dev.caryatid.p2p.transport.Transport;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
@@ -31,18 +25,15 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One QUIC connection. It is first in its handshake, then secured ({@code peer} is set), then ready
- * (the peer has identified itself). It can close at any point, for good.
+ * One connection. It is first in its handshake, then secured ({@code peer} is set), then ready (the
+ * peer has identified itself). It can close at any point, for good.
  *
  * <p>Its state changes on the event loop, which alone touches the plain fields. Other threads read
  * it through volatile fields and futures. They hand streams to the loop through {@code unpumped},
  * adding before they set {@code pumpScheduled}; the loop clears that before it drains, so none is
  * missed.
  */
-final class Connection extends ChannelInboundHandlerAdapter {
-  /** Netty keeps each stream that was reset until its connection closes. */
-  private static final int MAX_RESET_STREAMS = 10_000;
-
+final class Connection implements Session {
   /** Two pings fit in the idle timeout, so that one may be lost. */
   private static final long PING_OUTBOUND = SECONDS.toNanos(3);
 
@@ -55,9 +46,15 @@ final class Connection extends ChannelInboundHandlerAdapter {
   final Host host;
   volatile long lastHeard = System.nanoTime();
   volatile long lastUsed = System.nanoTime();
+  final long began = System.nanoTime();
+
+  /** Whether a TCP connection has been tried in this one's place. */
+  final AtomicBoolean triedTcp = new AtomicBoolean();
+
+  /** What the peer has said of itself. Pushes add to it. */
+  volatile @Nullable PeerInfo info;
 
   private final @Nullable PeerId dialled;
-  private final long began = System.nanoTime();
   private final CompletableFuture<String> closed = new CompletableFuture<>();
   private final Set<StreamChannel> streams = ConcurrentHashMap.newKeySet();
   private final SequencedSet<StreamChannel> awaitingCredit = new LinkedHashSet<>();
@@ -65,10 +62,9 @@ final class Connection extends ChannelInboundHandlerAdapter {
   private final Map<String, Semaphore> outbound = new ConcurrentHashMap<>();
   private final Queue<StreamChannel> unpumped = new ConcurrentLinkedQueue<>();
   private final AtomicBoolean pumpScheduled = new AtomicBoolean();
-  private @Nullable QuicChannel channel;
+  private @Nullable Multiplexer multiplexer;
   private volatile @Nullable PeerId peer;
-  private volatile boolean loopback;
-  private int resetStreams;
+  private volatile @Nullable Multiaddr remote;
   private long lastPinged = began;
   private @Nullable PeerStream ping;
 
@@ -90,8 +86,9 @@ final class Connection extends ChannelInboundHandlerAdapter {
     return peer != null;
   }
 
-  boolean isLoopback() {
-    return loopback;
+  /** Returns where the peer is seen, once the connection is secured. */
+  Multiaddr remote() {
+    return Objects.requireNonNull(remote);
   }
 
   boolean isOpen() {
@@ -108,46 +105,33 @@ final class Connection extends ChannelInboundHandlerAdapter {
   }
 
   @Override
-  public void handlerAdded(ChannelHandlerContext context) {
-    channel = (QuicChannel) context.channel();
-    if (!isOpen()) {
-      host.transport.later(context::close);
+  public void secured(PeerId met, Multiaddr seenAt, Multiplexer made) {
+    if (dialled != null && !dialled.equals(met)) {
+      close("the peer there is " + met);
+    } else if (!host.admits(met)) {
+      close(met + " is not allowed");
+    } else if (isOpen()) {
+      multiplexer = made;
+      remote = seenAt;
+      peer = met;
+      host.secured(this);
     }
   }
 
   @Override
-  public void channelActive(ChannelHandlerContext context) {
-    QuicChannel quic = (QuicChannel) context.channel();
-    try {
-      PeerId met = host.tls.peerOf(quic);
-      if (dialled != null && !dialled.equals(met)) {
-        close("the peer there is " + met);
-      } else if (!host.admits(met)) {
-        close(met + " is not allowed");
-      } else if (isOpen()) {
-        loopback =
-            quic.remoteSocketAddress() instanceof InetSocketAddress remote
-                && remote.getAddress().isLoopbackAddress();
-        peer = met;
-        host.secured(this);
-      }
-    } catch (CertificateException e) {
-      close(String.valueOf(e.getMessage()));
+  public Lane.@Nullable Listener accepted() {
+    if (!isSecured() || !isOpen()) {
+      return null;
     }
+    var stream = new StreamChannel(this);
+    streams.add(stream);
+    host.transport.wakeups.add(() -> host.protocols.serve(this, stream));
+    return stream;
   }
 
-  /** Netty registers a new stream once it has passed through here. */
   @Override
-  public void channelRead(ChannelHandlerContext context, Object message) {
-    if (message instanceof QuicStreamChannel quicStream && isSecured() && isOpen()) {
-      var stream = new StreamChannel(this);
-      streams.add(stream);
-      quicStream.pipeline().addLast(stream);
-      context.fireChannelRead(quicStream);
-      host.transport.wakeups.add(() -> host.protocols.serve(this, stream));
-    } else {
-      ReferenceCountUtil.release(message);
-    }
+  public void heard() {
+    lastHeard = System.nanoTime();
   }
 
   /** Returns a stream that is created on the wire with its first write. Any thread may call it. */
@@ -173,7 +157,7 @@ final class Connection extends ChannelInboundHandlerAdapter {
   }
 
   /**
-   * Netty flushes each write by itself, except during a read. So this is called in reads too, where
+   * QUIC flushes each write by itself, except during a read. So this is called in reads too, where
    * writes share a flush and carry the read's acknowledgement.
    */
   void pumpAll() {
@@ -185,57 +169,31 @@ final class Connection extends ChannelInboundHandlerAdapter {
   /** Opening more streams than the peer allows would fail, so they wait. */
   void create(StreamChannel stream) {
     awaitingCredit.add(stream);
-    createWaiting();
+    roomForStreams();
   }
 
-  private void createWaiting() {
-    QuicChannel quic = Objects.requireNonNull(channel);
-    while (isOpen()
-        && !awaitingCredit.isEmpty()
-        && quic.peerAllowedStreams(QuicStreamType.BIDIRECTIONAL) > 0) {
-      StreamChannel stream = awaitingCredit.removeFirst();
-      quic.createStream(QuicStreamType.BIDIRECTIONAL, stream)
-          .addListener(
-              created -> {
-                if (!created.isSuccess()) {
-                  close("cannot open a stream: " + created.cause());
-                }
-              });
+  @Override
+  public void roomForStreams() {
+    while (isOpen() && multiplexer != null && !awaitingCredit.isEmpty() && multiplexer.mayOpen()) {
+      multiplexer.open(awaitingCredit.removeFirst());
     }
   }
 
-  void forget(StreamChannel stream, boolean wasReset) {
+  void forget(StreamChannel stream) {
     streams.remove(stream);
     awaitingCredit.remove(stream);
-    if (wasReset && ++resetStreams >= MAX_RESET_STREAMS) {
-      close("too many streams were reset");
-    }
-  }
-
-  @Override
-  public void userEventTriggered(ChannelHandlerContext context, Object event) {
-    if (event instanceof QuicStreamLimitChangedEvent) {
-      createWaiting();
-    } else if (event instanceof QuicConnectionCloseEvent goodbye) {
-      close(goodbye.isTlsError() ? "it refused our identity" : "it closed the connection");
-    }
-  }
-
-  @Override
-  public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
-    Host.log.debug("an error on the connection to {}", peer, cause);
-  }
-
-  @Override
-  public void channelUnregistered(ChannelHandlerContext context) {
-    close(
-        ((QuicChannel) context.channel()).isTimedOut() ? "it fell silent" : "the connection ended");
   }
 
   /** Called each second. */
   void tick(long now) {
     if (!isSecured() && now - began > SECONDS.toNanos(Transport.HANDSHAKE_SECONDS)) {
       close("no answer within " + Transport.HANDSHAKE_SECONDS + " s");
+    }
+    // QUIC has a timeout of its own, which also counts bare acknowledgements.
+    if (isSecured()
+        && remote().isTcp()
+        && now - lastHeard > SECONDS.toNanos(Transport.IDLE_SECONDS)) {
+      close("it fell silent");
     }
     streams.forEach(stream -> stream.tick(now));
     if (isSecured() && isOpen()) {
@@ -244,8 +202,8 @@ final class Connection extends ChannelInboundHandlerAdapter {
   }
 
   /**
-   * Pings a quiet peer. Its QUIC acknowledges that even if it is too busy to answer, and the idle
-   * timeout closes the connection if not even an acknowledgement comes back.
+   * Pings a quiet peer. Its transport acknowledges that even if it is too busy to answer, and the
+   * idle timeout closes the connection if not even an acknowledgement comes back.
    */
   private void keepAlive(long now) {
     if (ping != null) {
@@ -255,11 +213,12 @@ final class Connection extends ChannelInboundHandlerAdapter {
     long quiet = Math.min(now - lastHeard, now - lastPinged);
     if (quiet > (isOutbound() ? PING_OUTBOUND : PING_INBOUND)) {
       lastPinged = now;
-      ping = Ping.send(this);
+      ping = Objects.requireNonNull(multiplexer).probe() ? null : Ping.send(this);
     }
   }
 
-  void onClosed(Runnable action) {
+  @Override
+  public void onClosed(Runnable action) {
     var unused = closed.thenRun(action);
   }
 
@@ -272,18 +231,14 @@ final class Connection extends ChannelInboundHandlerAdapter {
   }
 
   /** Closes the connection. Any thread may call it, and only the first reason counts. */
-  void close(String reason) {
+  @Override
+  public void close(String reason) {
     if (!host.transport.loop.inEventLoop()) {
       host.transport.execute(() -> close(reason));
       return;
     }
     if (!isOpen()) {
       return;
-    }
-    QuicChannel quic = channel;
-    if (quic != null) {
-      // Not from within one of Netty's callbacks, which go on using the native connection.
-      host.transport.later(() -> quic.close(true, 0, Unpooled.EMPTY_BUFFER));
     }
     closed.complete(reason);
     host.closed(this);

@@ -21,6 +21,9 @@ final class Connections {
   /** Both sides may dial at once, and a peer that restarts dials before its old one times out. */
   private static final int MAX_PER_PEER = 4;
 
+  /** Two dials that begin so close together have met the same process. */
+  private static final long RECENT_NANOS = 250_000_000;
+
   /** Includes those that are still in their handshake. */
   final Set<Connection> all = ConcurrentHashMap.newKeySet();
 
@@ -77,9 +80,29 @@ final class Connections {
     return secured.getOrDefault(peer, List.of());
   }
 
-  /** Returns the newest, as an older one may lead to a process that has died. */
+  /**
+   * Returns the newest, as an older one may lead to a process that has died. But TCP is faster, so
+   * an older one of those is taken if it has shown life since about then.
+   */
   @Nullable Connection best(PeerId peer) {
     List<Connection> ofPeer = of(peer);
-    return ofPeer.isEmpty() ? null : ofPeer.getLast();
+    if (ofPeer.isEmpty()) {
+      return null;
+    }
+    Connection newest = ofPeer.getLast();
+    for (Connection connection : ofPeer.reversed()) {
+      if (connection.remote().isTcp() && newest.began - connection.lastHeard < RECENT_NANOS) {
+        return connection;
+      }
+    }
+    return newest;
+  }
+
+  /** Returns the best connection of each peer, those that are kept first. */
+  List<Connection> ofAllPeers() {
+    return secured.keySet().stream()
+        .sorted(Comparator.comparing(peer -> !kept.contains(peer)))
+        .flatMap(peer -> Stream.ofNullable(best(peer)))
+        .toList();
   }
 }

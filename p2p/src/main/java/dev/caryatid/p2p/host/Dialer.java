@@ -6,10 +6,12 @@ import dev.caryatid.p2p.Multiaddr;
 import dev.caryatid.p2p.PeerException;
 import dev.caryatid.p2p.PeerException.Kind;
 import dev.caryatid.p2p.PeerId;
-import dev.caryatid.p2p.wire.Waits;
+import dev.caryatid.p2p.calls.Waits;
+import dev.caryatid.p2p.transport.Sockets;
+import java.io.IOException;
 import java.net.InetSocketAddress;
-import java.net.UnknownHostException;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.BlockingQueue;
@@ -19,8 +21,9 @@ import java.util.concurrent.LinkedBlockingQueue;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Dials a peer's addresses, giving each a head start over the next. Callers that want the same peer
- * at the same addresses share one dial, which runs to its end even if they stop waiting.
+ * Dials a peer's addresses, giving each a head start over the next. A node that offers TCP tries
+ * that first. Callers that want the same peer at the same addresses share one dial, which runs to
+ * its end even if they stop waiting.
  *
  * <p>Each dial has a virtual thread, which owns its {@code Race} and hears from the event loop
  * through a queue. A dial leaves the map before it completes, so no later caller gets its failure.
@@ -63,7 +66,7 @@ final class Dialer {
   private void run(Target target, CompletableFuture<Connection> result) {
     var race = new Race(target.peer);
     try {
-      Connection connection = race.run(target.addresses);
+      Connection connection = race.run(inOrder(target.addresses));
       dials.remove(target);
       result.complete(connection);
     } catch (Throwable failure) {
@@ -72,6 +75,12 @@ final class Dialer {
     } finally {
       race.running.forEach(loser -> loser.connection.close("another address was faster"));
     }
+  }
+
+  private List<Multiaddr> inOrder(List<Multiaddr> addresses) {
+    return host.offersTcp()
+        ? addresses.stream().sorted(Comparator.comparing(address -> !address.isTcp())).toList()
+        : addresses;
   }
 
   static PeerException unreachable(PeerId peer, String cause) {
@@ -95,7 +104,7 @@ final class Dialer {
           var attempt = new Attempt(address, host.begin(peer));
           running.add(attempt);
           var unused = attempt.connection.ready.whenComplete((ready, cause) -> ended.add(attempt));
-          host.transport.dial(socket, attempt.connection);
+          host.transport.dial(address.isTcp(), socket, attempt.connection);
           Connection won = awaitOne();
           if (won != null) {
             return won;
@@ -123,7 +132,7 @@ final class Dialer {
           causes.add(address + ": that is no single host");
         }
         return sockets;
-      } catch (UnknownHostException e) {
+      } catch (IOException e) {
         causes.add(address + ": " + e.getMessage());
         return List.of();
       }

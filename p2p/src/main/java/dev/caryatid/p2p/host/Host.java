@@ -6,20 +6,25 @@ import dev.caryatid.p2p.Multiaddr;
 import dev.caryatid.p2p.PeerException;
 import dev.caryatid.p2p.PeerException.Kind;
 import dev.caryatid.p2p.PeerId;
+import dev.caryatid.p2p.calls.Waits;
 import dev.caryatid.p2p.concurrent.BargingLock;
 import dev.caryatid.p2p.concurrent.SafeLog;
 import dev.caryatid.p2p.identity.Identity;
 import dev.caryatid.p2p.identity.PeerCertificate;
-import dev.caryatid.p2p.wire.Waits;
-import java.io.IOException;
-import java.net.InetSocketAddress;
+import dev.caryatid.p2p.transport.Listening;
+import dev.caryatid.p2p.transport.Transport;
 import java.time.Duration;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.locks.LockSupport;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -46,25 +51,31 @@ public final class Host implements AutoCloseable {
 
   static final SafeLog log = new SafeLog("caryatid.p2p");
 
-  /** A peer that takes longer than this to identify itself is as good as silent. */
-  private static final Duration IDLE = Duration.ofSeconds(Transport.IDLE_SECONDS);
+  /** How often the machine's addresses are looked at, for a node that listens on a wildcard. */
+  private static final Duration ADDRESS_CHECK = Duration.ofSeconds(1);
+
+  /** Time for a TLS handshake between two cold JVMs. Where TCP is blocked, it is all spent. */
+  private static final Duration TCP_PATIENCE = Duration.ofSeconds(2);
 
   /** Ping and identify need one stream at a time; the rest allow for those that are closing. */
-  private static final int SMALL_PROTOCOL_STREAMS = 4;
+  static final int SMALL_PROTOCOL_STREAMS = 4;
 
-  final Tls tls;
   final Transport transport;
   final Protocols protocols = new Protocols();
 
   private final PeerId id;
   private final Predicate<PeerId> allowed;
-  private final Connections connections;
+  final Connections connections;
+  private final Listening listening;
+  private final Introductions introductions;
+  private final DialBack dialBack;
   private final Dialer dialer = new Dialer(this);
   private final AddressBook addressBook = new AddressBook();
-  private final List<Multiaddr> addresses = new CopyOnWriteArrayList<>();
+  private final AtomicBoolean followsAddresses = new AtomicBoolean();
   private final List<Listener> listeners = new CopyOnWriteArrayList<>();
   private final Set<PeerId> announced = new HashSet<>();
   private final BargingLock stopping = new BargingLock();
+  private volatile @Nullable List<Multiaddr> announcedAddresses;
   private volatile boolean closed;
 
   /** Creates a host that listens nowhere yet. */
@@ -76,15 +87,11 @@ public final class Host implements AutoCloseable {
     this.id = identity.peerId();
     this.allowed = allowed;
     this.connections = new Connections(maxConnections);
-    this.tls = new Tls(allowed);
-    this.transport = new Transport(tls, shown);
-    byte[] key = identity.publicKey();
+    this.transport = new Transport(shown, allowed);
+    this.listening = new Listening(transport, this::accept);
+    this.introductions = new Introductions(this, identity.publicKey());
+    this.dialBack = new DialBack(this);
     handle(Ping.PROTOCOL, SMALL_PROTOCOL_STREAMS, Ping::echo);
-    handle(
-        Identify.PROTOCOL,
-        SMALL_PROTOCOL_STREAMS,
-        stream -> stream.writeLastFrame(Identify.encode(key, addresses, protocols.names())));
-    handle(Identify.PUSH, SMALL_PROTOCOL_STREAMS, this::hearPush);
     var unused =
         transport.loop.scheduleWithFixedDelay(
             () -> log.survive("the node's timer", this::tick), 1, 1, SECONDS);
@@ -97,13 +104,12 @@ public final class Host implements AutoCloseable {
 
   /** Returns where it can be dialled, without its id. */
   public List<Multiaddr> addresses() {
-    return List.copyOf(addresses);
+    return Objects.requireNonNullElse(announcedAddresses, listening.addresses());
   }
 
   /** Tells others these addresses in place of those that it listens on. */
   public void announce(List<Multiaddr> others) {
-    addresses.clear();
-    others.forEach(address -> addresses.add(address.withoutPeerId()));
+    announcedAddresses = others.stream().map(Multiaddr::withoutPeerId).toList();
   }
 
   /** Returns where other peers can be dialled. */
@@ -118,18 +124,76 @@ public final class Host implements AutoCloseable {
 
   /** Listens on one more address. */
   public void listen(Multiaddr address) {
-    try {
-      InetSocketAddress asked = Sockets.resolve(address).getFirst();
-      int port = transport.listen(asked, this::accept).getPort();
-      addresses.addAll(Sockets.advertised(asked.getAddress(), port));
-    } catch (IOException e) {
-      throw new PeerException(Kind.SETUP, "cannot listen on " + address + ": " + e.getMessage(), e);
+    if (listening.add(address) && !followsAddresses.getAndSet(true)) {
+      Thread.ofVirtual().name("caryatid addresses").start(this::followAddresses);
     }
+  }
+
+  private void followAddresses() {
+    while (!closed) {
+      log.survive("following the machine's addresses", this::tellOfNewAddresses);
+      LockSupport.parkNanos(ADDRESS_CHECK.toNanos());
+    }
+  }
+
+  private void tellOfNewAddresses() {
+    if (listening.refresh() && announcedAddresses == null && !closed) {
+      log.info("the machine's addresses have changed; the node is now at {}", addresses());
+      for (Connection connection : connections.all) {
+        if (connection.isSecured()) {
+          Thread.startVirtualThread(() -> introductions.push(connection));
+        }
+      }
+    }
+  }
+
+  boolean offersTcp() {
+    return listening.addresses().stream().anyMatch(Multiaddr::isTcp);
+  }
+
+  /** Returns what a connected peer has said of itself. */
+  public Optional<PeerInfo> infoOf(PeerId peer) {
+    return connections.of(peer).reversed().stream()
+        .flatMap(connection -> Stream.ofNullable(connection.info))
+        .findFirst();
+  }
+
+  /** Returns what each connected peer has said of itself. */
+  public List<PeerInfo> peers() {
+    return connections.ofAllPeers().stream().flatMap(best -> infoOf(best.peer()).stream()).toList();
+  }
+
+  /**
+   * Adds a TCP connection beside a peer's QUIC one if both offer it, so that new streams use it.
+   */
+  public void preferTcp(PeerId peer) {
+    Connection best = connections.best(peer);
+    if (best == null || best.remote().isTcp() || !offersTcp() || best.triedTcp.getAndSet(true)) {
+      return;
+    }
+    try {
+      long deadline = Waits.deadline(TCP_PATIENCE);
+      Waits.get(best.ready, deadline, best::lost);
+      dialer.dial(peer, addressBook.get(peer).stream().filter(Multiaddr::isTcp).toList(), deadline);
+    } catch (PeerException e) {
+      log.debug("{} stays on QUIC: {}", peer, e.getMessage());
+    }
+  }
+
+  /**
+   * Connects to a peer, which is asked to dial back if it cannot be dialled.
+   *
+   * @param protocol what the peer must speak to be of use
+   * @return the likely cause, if the peer is alive and yet neither side can dial the other
+   * @throws PeerException if it cannot be dialled, and no common peer knows it to be alive
+   */
+  public Optional<String> reach(PeerId peer, String protocol, Duration timeout) {
+    return isConnected(peer) ? Optional.empty() : dialBack.reach(peer, protocol, timeout);
   }
 
   /** Speaks a protocol. The handler has a virtual thread, and its stream is closed after it. */
   public void handle(String protocol, int maxPerConnection, Consumer<PeerStream> handler) {
-    protocols.add(protocol, maxPerConnection, handler);
+    protocols.add(protocol, maxPerConnection, (connection, stream) -> handler.accept(stream));
   }
 
   /** Returns whether a protocol has a handler. */
@@ -199,7 +263,8 @@ public final class Host implements AutoCloseable {
         peer, address == null ? addressBook.get(peer) : List.of(address.withoutPeerId()), deadline);
   }
 
-  boolean admits(PeerId peer) {
+  /** Returns whether a peer may be connected to. */
+  public boolean admits(PeerId peer) {
     return !peer.equals(id) && allowed.test(peer);
   }
 
@@ -220,41 +285,14 @@ public final class Host implements AutoCloseable {
 
   void secured(Connection connection) {
     connections.secured(connection);
-    Thread.startVirtualThread(() -> identify(connection));
+    Thread.startVirtualThread(() -> introductions.ask(connection));
   }
 
-  private void identify(Connection connection) {
-    PeerInfo info = new PeerInfo(connection.peer(), List.of(), Set.of());
-    try (PeerStream stream = protocols.open(connection, Identify.PROTOCOL, Waits.deadline(IDLE))) {
-      info = readInfo(stream, connection);
-    } catch (PeerException e) {
-      log.debug("{} did not identify itself: {}", connection.peer(), e.getMessage());
-      if (e.kind() == Kind.TIMEOUT) {
-        connection.close("it did not identify itself in time");
-      }
-    }
-    announce(connection, info);
-  }
-
-  /** A push may leave out what has not changed, and is then of no use to us. */
-  private void hearPush(PeerStream stream) {
-    Connection connection = connections.best(stream.peer());
-    PeerInfo info = connection == null ? null : readInfo(stream, connection);
-    if (connection != null && info != null && !info.protocols().isEmpty()) {
-      announce(connection, info);
-    }
-  }
-
-  private static PeerInfo readInfo(PeerStream stream, Connection connection) {
-    byte[] message = stream.readFrame(Identify.MAX_BYTES);
-    return Identify.decode(
-        stream.peer(), message == null ? new byte[0] : message, connection.isLoopback());
-  }
-
-  private void announce(Connection connection, PeerInfo info) {
+  void announce(Connection connection, PeerInfo info) {
     transport.execute(
         () -> {
           if (connection.isOpen()) {
+            connection.info = info;
             addressBook.identified(info);
             announced.add(info.id());
             tell(listener -> listener.connected(info));

@@ -4,13 +4,13 @@ import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
 import dev.caryatid.p2p.PeerException;
 import dev.caryatid.p2p.PeerException.Kind;
-import dev.caryatid.p2p.wire.Waits;
+import dev.caryatid.p2p.calls.Waits;
 import java.time.Duration;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Semaphore;
-import java.util.function.Consumer;
+import java.util.function.BiConsumer;
 
 /**
  * The protocols that a node speaks, and how many streams of each a connection may have. Any thread
@@ -27,12 +27,12 @@ final class Protocols {
   /** An inbound stream's deadline, until its handler sets another. */
   private static final Duration PATIENCE = Duration.ofSeconds(30);
 
-  private record Protocol(int limit, Consumer<PeerStream> handler) {}
+  private record Protocol(int limit, BiConsumer<Connection, PeerStream> handler) {}
 
   private final Map<String, Protocol> known = new ConcurrentHashMap<>();
   private final Semaphore inbound = new Semaphore(MAX_INBOUND_STREAMS);
 
-  void add(String name, int maxPerConnection, Consumer<PeerStream> handler) {
+  void add(String name, int maxPerConnection, BiConsumer<Connection, PeerStream> handler) {
     known.put(name, new Protocol(maxPerConnection, handler));
   }
 
@@ -69,7 +69,7 @@ final class Protocols {
               Semaphore permits = connection.permits(name, false, protocol.limit);
               acquire(permits, connection, deadline);
               stream.onClose(permits::release);
-              protocol.handler.accept(stream);
+              protocol.handler.accept(connection, stream);
             }
           } catch (PeerException e) {
             Host.log.debug("a stream from {} failed: {}", connection.peer(), e.getMessage());

@@ -1,20 +1,15 @@
 package dev.caryatid.p2p.host;
 
+import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
 import dev.caryatid.p2p.PeerException;
 import dev.caryatid.p2p.PeerException.Kind;
+import dev.caryatid.p2p.calls.Waits;
 import dev.caryatid.p2p.concurrent.BargingLock;
-import dev.caryatid.p2p.wire.Waits;
+import dev.caryatid.p2p.transport.Lane;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufUtil;
-import io.netty.buffer.Unpooled;
-import io.netty.channel.ChannelFutureListener;
-import io.netty.channel.ChannelHandlerContext;
-import io.netty.channel.ChannelInboundHandlerAdapter;
-import io.netty.channel.socket.ChannelInputShutdownReadComplete;
-import io.netty.handler.codec.quic.DefaultQuicStreamFrame;
-import io.netty.handler.codec.quic.QuicStreamChannel;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.Queue;
@@ -24,15 +19,15 @@ import java.util.concurrent.locks.Condition;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Joins one of Netty's streams, on the event loop, to threads that block. Both directions hold a
- * bounded number of bytes, so QUIC's flow control reaches from one application to the other.
+ * Joins a transport's stream, on the event loop, to threads that block. Both directions hold a
+ * bounded number of bytes, so its flow control reaches from one application to the other.
  *
  * <p>Each direction is open until its FIN, and a failure or a close ends both. The lock guards the
  * plain fields, and nothing waits while it holds the lock. Only the loop sets {@code finReceived},
  * so it may read that without the lock. Outgoing bytes need no lock: a writer counts them before it
  * queues them, and the loop uncounts them under the lock, so a writer that waits misses no signal.
  */
-final class StreamChannel extends ChannelInboundHandlerAdapter implements Duplex {
+final class StreamChannel implements Duplex, Lane.Listener {
   /** What each direction holds before its source must wait: several of the mesh bus's batches. */
   private static final int HIGH_WATER = 256 * 1024;
 
@@ -74,7 +69,7 @@ final class StreamChannel extends ChannelInboundHandlerAdapter implements Duplex
   private volatile Runnable onFailure = () -> {};
 
   // On the event loop alone.
-  private @Nullable QuicStreamChannel channel;
+  private @Nullable Lane lane;
   private boolean writesOver;
   private boolean forgotten;
 
@@ -207,7 +202,7 @@ final class StreamChannel extends ChannelInboundHandlerAdapter implements Duplex
       failure = failure != null ? failure : CLOSED;
       changed.signalAll();
       if (finQueued && finReceived && unsentBytes.get() == 0) {
-        return; // Netty closes it by itself.
+        return; // The transport closes it by itself.
       }
       if (!finQueued) {
         finQueued = true;
@@ -218,7 +213,7 @@ final class StreamChannel extends ChannelInboundHandlerAdapter implements Duplex
     }
     connection.host.transport.execute(
         () -> {
-          if (channel == null) {
+          if (lane == null) {
             abort();
           } else {
             resume();
@@ -253,7 +248,7 @@ final class StreamChannel extends ChannelInboundHandlerAdapter implements Duplex
   }
 
   void pump() {
-    QuicStreamChannel out = channel;
+    Lane out = lane;
     if (forgotten || !connection.isOpen()) {
       return;
     }
@@ -262,18 +257,12 @@ final class StreamChannel extends ChannelInboundHandlerAdapter implements Duplex
       return;
     }
     for (Chunk chunk = unwritten.poll(); chunk != null; chunk = unwritten.poll()) {
-      int size = chunk.bytes.length;
-      boolean last = chunk.last;
-      ByteBuf buffer =
-          size == 0
-              ? Unpooled.EMPTY_BUFFER
-              : out.alloc().directBuffer(size).writeBytes(chunk.bytes);
-      out.writeAndFlush(new DefaultQuicStreamFrame(buffer, last))
-          .addListener(write -> written(size, last, write.isSuccess()));
+      out.write(chunk.bytes, chunk.last);
     }
   }
 
-  private void written(int size, boolean last, boolean success) {
+  @Override
+  public void written(int size, boolean last, boolean success) {
     lock.lock();
     try {
       lingerFrom = System.nanoTime();
@@ -292,16 +281,15 @@ final class StreamChannel extends ChannelInboundHandlerAdapter implements Duplex
     }
   }
 
-  /** Netty does not close a stream whose peer told it to stop sending. */
   private void closeIfOver() {
-    if (writesOver && finReceived && channel != null) {
-      var unused = channel.close();
+    if (writesOver && finReceived && lane != null) {
+      lane.release();
     }
   }
 
   private void resume() {
-    if (channel != null && channel.isOpen()) {
-      channel.config().setAutoRead(true);
+    if (lane != null) {
+      lane.setReading(true);
     }
   }
 
@@ -310,11 +298,10 @@ final class StreamChannel extends ChannelInboundHandlerAdapter implements Duplex
       return;
     }
     forgotten = true;
-    QuicStreamChannel out = channel;
-    if (out != null && out.isOpen() && connection.isOpen()) {
-      out.shutdown(0).addListener(ChannelFutureListener.CLOSE);
+    if (lane != null && connection.isOpen()) {
+      lane.reset();
     }
-    connection.forget(this, out != null && !finReceived);
+    connection.forget(this);
   }
 
   void tick(long now) {
@@ -336,15 +323,13 @@ final class StreamChannel extends ChannelInboundHandlerAdapter implements Duplex
   }
 
   @Override
-  public void channelActive(ChannelHandlerContext context) {
-    channel = (QuicStreamChannel) context.channel();
+  public void attached(Lane made) {
+    lane = made;
     pump();
   }
 
   @Override
-  public void channelRead(ChannelHandlerContext context, Object message) {
-    ByteBuf buffer = (ByteBuf) message;
-    connection.lastHeard = System.nanoTime();
+  public void received(ByteBuf buffer) {
     lock.lock();
     try {
       receivedBytes += buffer.readableBytes();
@@ -354,11 +339,10 @@ final class StreamChannel extends ChannelInboundHandlerAdapter implements Duplex
       }
       if (receivedBytes >= (closed ? MAX_DISCARDED : HIGH_WATER)) {
         paused = true;
-        context.channel().config().setAutoRead(false);
+        requireNonNull(lane).setReading(false);
       }
     } finally {
       lock.unlock();
-      buffer.release();
     }
     connection.pumpAll();
   }
@@ -382,33 +366,33 @@ final class StreamChannel extends ChannelInboundHandlerAdapter implements Duplex
   }
 
   @Override
-  public void userEventTriggered(ChannelHandlerContext context, Object event) {
-    if (event == ChannelInputShutdownReadComplete.INSTANCE) {
-      lock.lock();
-      try {
-        finReceived = true;
-        wakeSoon();
-      } finally {
-        lock.unlock();
-      }
-      closeIfOver();
+  public void finished() {
+    lock.lock();
+    try {
+      finReceived = true;
+      wakeSoon();
+    } finally {
+      lock.unlock();
     }
+    closeIfOver();
   }
 
   @Override
-  public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
-    end(new PeerException(Kind.UNREACHABLE, connection.peer() + " reset the stream", cause));
+  public void wasReset(@Nullable Throwable cause) {
+    var reset = new PeerException(Kind.UNREACHABLE, connection.peer() + " reset the stream", cause);
+    writeFailure = reset;
+    end(reset);
     connection.host.transport.execute(this::abort);
   }
 
   @Override
-  public void channelInactive(ChannelHandlerContext context) {
+  public void gone() {
     if (!finReceived || !writesOver) {
       end(connection.lost());
     }
     if (!forgotten) {
       forgotten = true;
-      connection.forget(this, false);
+      connection.forget(this);
     }
   }
 }

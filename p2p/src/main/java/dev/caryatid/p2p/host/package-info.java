@@ -1,4 +1,4 @@
-/** Connections and streams over QUIC, with protocol negotiation, identify and ping. */
+/** Peers and their streams, with protocol negotiation, identify and ping. */
 @NullMarked
 package dev.caryatid.p2p.host;
 

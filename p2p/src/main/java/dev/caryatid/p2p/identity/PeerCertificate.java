@@ -53,7 +53,7 @@ public record PeerCertificate(X509Certificate certificate, PrivateKey key) {
   private static final byte[] COMMON_NAME = HEX.parseHex("550403");
   private static final String ECDSA_WITH_SHA256 = "2a8648ce3d040302";
   private static final byte[] PREFIX = "libp2p-tls-handshake:".getBytes(US_ASCII);
-  private static final int MAX_CERTIFICATE_BYTES = 8192;
+  static final int MAX_CERTIFICATE_BYTES = 8192;
 
   /** Room for an 8,192-bit RSA key and its signature. */
   private static final int MAX_EXTENSION_BYTES = 2500;
@@ -94,6 +94,12 @@ public record PeerCertificate(X509Certificate certificate, PrivateKey key) {
     return write(SEQUENCE, write(OCTETS, publicKey), write(OCTETS, signature));
   }
 
+  static byte[] name(String commonName) {
+    byte[] pair =
+        write(SEQUENCE, write(OID, COMMON_NAME), write(Der.UTF8, commonName.getBytes(US_ASCII)));
+    return write(SEQUENCE, write(Der.SET, pair));
+  }
+
   static byte[] message(byte[] subjectPublicKeyInfo) {
     return Varint.concat(PREFIX, subjectPublicKeyInfo);
   }
@@ -105,15 +111,7 @@ public record PeerCertificate(X509Certificate certificate, PrivateKey key) {
       KeyPair pair = generator.generateKeyPair();
       byte[] keyInfo = pair.getPublic().getEncoded();
       byte[] algorithm = write(SEQUENCE, write(OID, HEX.parseHex(ECDSA_WITH_SHA256)));
-      byte[] name =
-          write(
-              SEQUENCE,
-              write(
-                  Der.SET,
-                  write(
-                      SEQUENCE,
-                      write(OID, COMMON_NAME),
-                      write(Der.UTF8, "libp2p".getBytes(US_ASCII)))));
+      byte[] name = name("libp2p");
       // Valid at any time, as a robot's clock may not be set.
       byte[] validity =
           write(

@@ -6,9 +6,10 @@ import dev.caryatid.p2p.Dht;
 import dev.caryatid.p2p.PeerException;
 import dev.caryatid.p2p.PeerException.Kind;
 import dev.caryatid.p2p.PeerId;
-import dev.caryatid.p2p.wire.Format;
-import dev.caryatid.p2p.wire.Pipe;
+import dev.caryatid.p2p.calls.Format;
+import dev.caryatid.p2p.calls.Pipe;
 import dev.caryatid.p2p.wire.Text;
+import java.time.Instant;
 import java.util.HashSet;
 import java.util.Optional;
 import java.util.Set;
@@ -54,7 +55,8 @@ record DhtView<V>(DhtService service, Format<V> format) implements Dht<V> {
                             Kind.OVERLOADED,
                             "no node took the record: each keeps %d, and %d from one peer, and"
                                     .formatted(RecordStore.MAX_RECORDS, RecordStore.MAX_PER_PEER)
-                                + " refuses a clock that is over a day ahead of its own"));
+                                + " refuses a clock that is over a day off its own; this node's says "
+                                + Instant.ofEpochMilli(dht.world.now())));
                   }
                 }));
   }

@@ -5,6 +5,7 @@ import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import dev.caryatid.p2p.Multiaddr;
 import dev.caryatid.p2p.PeerException;
 import dev.caryatid.p2p.PeerId;
+import dev.caryatid.p2p.calls.Waits;
 import dev.caryatid.p2p.concurrent.SafeLog;
 import dev.caryatid.p2p.host.Host;
 import dev.caryatid.p2p.host.PeerStream;
@@ -61,7 +62,7 @@ final class HostSurroundings implements Surroundings {
   }
 
   private @Nullable Message call(PeerId peer, Message message) {
-    try (PeerStream stream = host.open(peer, KadWire.PROTOCOL, CALL_TIMEOUT)) {
+    try (PeerStream stream = open(peer)) {
       stream.writeLastFrame(encode(message));
       byte[] reply = stream.readFrame(KadWire.MAX_READ_BYTES);
       // ADD_PROVIDER has no reply, and a peer may refuse a put by giving none.
@@ -75,6 +76,16 @@ final class HostSurroundings implements Surroundings {
       log.error("{} to {} failed", message.type(), peer, failure);
       return null;
     }
+  }
+
+  private PeerStream open(PeerId peer) {
+    long deadline = Waits.deadline(CALL_TIMEOUT);
+    host.reach(peer, KadWire.PROTOCOL, CALL_TIMEOUT)
+        .ifPresent(
+            obstacle -> {
+              throw new PeerException(PeerException.Kind.UNREACHABLE, obstacle);
+            });
+    return host.open(peer, KadWire.PROTOCOL, Waits.until(deadline));
   }
 
   byte[] encode(Message message) {

@@ -50,7 +50,7 @@ final class KadWire {
 
   private static final int PEER_ID = 1;
   private static final int ADDRESS = 2;
-  private static final int MAX_ADDRESSES = 4;
+  private static final int MAX_ADDRESSES = 8;
   private static final int MAX_ID_BYTES = 44;
 
   /** A field's tag and length. */

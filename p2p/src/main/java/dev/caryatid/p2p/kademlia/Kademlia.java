@@ -157,7 +157,10 @@ final class Kademlia {
         });
   }
 
-  /** Stores a value, or removes it if null. {@code then} learns how many nodes took it. */
+  /**
+   * Stores a value, or removes it if null. {@code then} learns how many nodes took it, which is
+   * none if all others refused.
+   */
   void put(ByteString key, @Nullable ByteString value, IntConsumer then) {
     read(
         key,
@@ -170,10 +173,17 @@ final class Kademlia {
                   stampAbove(reading.newest),
                   selfBytes,
                   world.now() + LIFE_MILLIS);
-          // A copy here counts only if a reader would come here for it.
-          boolean here = server && records.put(entry, self.id(), world.now());
-          int own = here && isAmong(reading.nearest, Point.of(key.toByteArray())) ? 1 : 0;
-          sendToAll(reading.nearest, Message.put(entry), taken -> then.accept(own + taken));
+          sendToAll(
+              reading.nearest,
+              Message.put(entry),
+              taken -> {
+                // Readers elsewhere would never see a record that only this node accepts.
+                boolean refused = taken == 0 && !reading.nearest.isEmpty();
+                boolean here = server && !refused && records.put(entry, self.id(), world.now());
+                // A copy here counts only if a reader would come here for it.
+                boolean counts = here && isAmong(reading.nearest, Point.of(key.toByteArray()));
+                then.accept(taken + (counts ? 1 : 0));
+              });
         });
   }
 

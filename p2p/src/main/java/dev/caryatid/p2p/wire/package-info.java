@@ -1,4 +1,4 @@
-/** Encodings and queues that the protocols share. */
+/** Encodings that the protocols share. */
 @NullMarked
 package dev.caryatid.p2p.wire;
 

@@ -13,15 +13,22 @@ import dev.caryatid.p2p.Unreadable;
 import dev.caryatid.p2p.identity.Forgeries;
 import dev.caryatid.p2p.identity.Identity;
 import dev.caryatid.p2p.identity.PeerCertificate;
+import dev.caryatid.p2p.transport.Transport;
+import dev.caryatid.p2p.wire.Protobuf;
 import io.netty.buffer.ByteBufAllocator;
 import io.netty.buffer.ByteBufAllocatorMetricProvider;
+import java.io.IOException;
 import java.lang.management.ManagementFactory;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.Random;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.Semaphore;
 import java.util.function.Consumer;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -36,8 +43,16 @@ class HostTest {
   private Host host(Identity identity, PeerCertificate shown, int maxConnections) {
     var host = new Host(identity, shown, peer -> true, maxConnections);
     hosts.add(host);
-    host.listen(Multiaddr.parse("/ip4/127.0.0.1/udp/0/quic-v1"));
+    host.listen(Multiaddr.parse(listenAddress()));
     return host;
+  }
+
+  String listenAddress() {
+    return "/ip4/127.0.0.1/udp/0/quic-v1";
+  }
+
+  int cycles() {
+    return 10_000;
   }
 
   private Host host(int maxConnections) {
@@ -180,6 +195,91 @@ class HostTest {
   }
 
   @Test
+  void aStreamThatNobodyReadsHoldsBackItsWriterAndNoOtherStream() {
+    Host server = host();
+    Host client = host();
+    var gate = new Semaphore(0);
+    byte[] block = new byte[100_000];
+    new Random(1).nextBytes(block);
+    server.handle(
+        "/echo",
+        2,
+        stream -> {
+          if (stream.readExactly(1)[0] == 1) {
+            gate.acquireUninterruptibly();
+          }
+          for (byte[] part; (part = stream.readUpTo(block.length)).length > 0; ) {
+            stream.write(part);
+          }
+        });
+    connect(client, server);
+    PeerStream stalled = client.open(server.id(), "/echo", Duration.ofSeconds(2));
+    stalled.write(new byte[] {1});
+
+    assertFails(Kind.TIMEOUT, () -> IntStream.range(0, 100).forEach(n -> stalled.write(block)));
+
+    try (PeerStream lively = client.open(server.id(), "/echo", PATIENCE)) {
+      lively.write(new byte[] {0});
+      for (int n = 0; n < 100; n++) {
+        lively.write(block);
+        assertThat(lively.readExactly(block.length)).isEqualTo(block);
+      }
+    }
+    gate.release();
+  }
+
+  @Test
+  void aPushIsLaidOverWhatThePeerSaidBefore() {
+    Host server = host();
+    Host client = host();
+    connect(client, server);
+    Multiaddr moved = Multiaddr.parse("/ip4/127.0.0.1/tcp/1");
+
+    try (PeerStream push = client.open(server.id(), Identify.PUSH, PATIENCE)) {
+      push.writeLastFrame(Protobuf.field(2, moved.toBytes()));
+      push.readAll(0);
+    }
+
+    await().until(() -> server.addressBook().get(client.id()).contains(moved));
+    assertThat(server.infoOf(client.id()).orElseThrow().protocols()).contains(Ping.PROTOCOL);
+  }
+
+  @Test
+  void identifyTellsAPeerWhereItIsSeen() throws IOException {
+    Host server = host();
+    Host client = host();
+    connect(client, server);
+    Map<Integer, byte[]> fields = new HashMap<>();
+
+    try (PeerStream stream = server.open(client.id(), Identify.PROTOCOL, PATIENCE)) {
+      Protobuf.forEachField(stream.readFrame(Identify.MAX_BYTES), fields::put);
+    }
+
+    assertThat(Multiaddr.fromBytes(fields.get(4))).isEqualTo(server.addresses().getFirst());
+  }
+
+  @Test
+  void aPeerThatCannotBeDialledDialsBackOrIsNamedWithTheCause() {
+    Host common = host();
+    Host hidden = host();
+    Host alsoHidden = host();
+    Host open = host();
+    for (Host each : List.of(hidden, alsoHidden)) {
+      each.announce(List.of(Multiaddr.parse("/ip4/127.0.0.1/tcp/1")));
+    }
+    List.of(hidden, alsoHidden, open).forEach(each -> connect(each, common));
+    await().until(() -> common.peers().size() == 3);
+
+    assertThat(open.reach(hidden.id(), Ping.PROTOCOL, PATIENCE)).isEmpty();
+    assertThat(open.ping(hidden.id(), PATIENCE)).isTrue();
+    assertThat(alsoHidden.reach(hidden.id(), Ping.PROTOCOL, PATIENCE).orElseThrow())
+        .contains("it listens only on a loopback address");
+    assertFails(Kind.UNREACHABLE, () -> alsoHidden.reach(hidden.id(), "/unspoken", PATIENCE));
+    PeerId gone = Identity.generate().peerId();
+    assertFails(Kind.UNREACHABLE, () -> open.reach(gone, Ping.PROTOCOL, PATIENCE));
+  }
+
+  @Test
   void anUnknownProtocolAndAnOversizedFrameAreNamed() {
     Host server = host();
     Host client = host();
@@ -195,7 +295,7 @@ class HostTest {
   @Test
   @Timeout(600)
   @Tag("long")
-  void tenThousandConnectionsAndFailedDialsLeaveNothingBehind() {
+  void thousandsOfConnectionsAndFailedDialsLeaveNothingBehind() {
     Host server = host();
     Host client = host();
     Host gone = host();
@@ -212,7 +312,7 @@ class HostTest {
     }
     Usage before = Usage.now();
 
-    for (int n = 0; n < 10_000 / Integer.getInteger("shorten", 1); n++) {
+    for (int n = 0; n < cycles() / Integer.getInteger("shorten", 1); n++) {
       cycle.run();
     }
 

@@ -17,6 +17,7 @@ import java.io.IOException;
 import java.security.cert.CertificateException;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Set;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.bouncycastle.asn1.ASN1Encodable;
@@ -34,6 +35,8 @@ class ParsersFuzzTest {
   private static final Identity IDENTITY = Identity.generate();
   private static final PeerId PEER = IDENTITY.peerId();
 
+  private static final Multiaddr HERE = Multiaddr.parse("/ip4/127.0.0.1/tcp/1");
+
   static Stream<byte[]> seeds() throws IOException, CertificateException {
     Multiaddr address = Multiaddr.parse("/ip6/::1/udp/1/quic-v1").with(PEER);
     ASN1Encodable[] signedKey = {
@@ -41,12 +44,15 @@ class ParsersFuzzTest {
     };
     return Stream.of(
         address.toBytes(),
+        Multiaddr.parse("/ip6/fe80::1/ip6zone/eth0/tcp/1").toBytes(),
+        "/ip6zone/eth0/ip6/fe80::1/tcp/1".getBytes(UTF_8),
         Forgeries.of(IDENTITY).getFirst().certificate().getEncoded(),
         address.toString().getBytes(UTF_8),
         Multiaddr.parse("/dns4/example.org/udp/1/quic-v1").toBytes(),
         "/ip4/1.2.3.4/udp/1/quic-v1/p2p/bafzaa".getBytes(UTF_8),
         "\023/multistream/1.0.0\n\003/b\n\003/a\n\002hi".getBytes(UTF_8),
-        Varint.frame(Identify.encode(IDENTITY.publicKey(), List.of(address), List.of("/a"))),
+        Varint.frame(
+            Identify.encode(IDENTITY.publicKey(), List.of(address), List.of("/a"), address)),
         new DEROctetString(new DERSequence(signedKey)).getEncoded());
   }
 
@@ -85,7 +91,9 @@ class ParsersFuzzTest {
       }
       for (byte[] frame = stream.readFrame(500); frame != null; frame = stream.readFrame(500)) {
         assertThat(frame.length).isLessThanOrEqualTo(500);
-        assertThat(Identify.decode(PEER, frame, true).addresses()).hasSizeLessThanOrEqualTo(8);
+        assertThat(
+                Identify.decode(new PeerInfo(PEER, List.of(), Set.of()), frame, HERE).addresses())
+            .hasSizeLessThanOrEqualTo(AddressBook.MAX_ADDRESSES);
       }
     } catch (PeerException refused) {
       assertThat(refused.kind()).isIn(Kind.MALFORMED, Kind.TOO_LARGE);

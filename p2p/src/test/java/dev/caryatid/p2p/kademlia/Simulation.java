@@ -23,6 +23,7 @@ final class Simulation {
   final SplittableRandom random;
   double loss;
   BiPredicate<Contact, Contact> cut = (from, to) -> false;
+  final Map<Contact, Long> clockErrors = new HashMap<>();
   long now = 1_700_000_000_000L;
 
   private final Map<PeerId, Kademlia> byId = new HashMap<>();
@@ -113,7 +114,7 @@ final class Simulation {
 
     @Override
     public long now() {
-      return now;
+      return now + clockErrors.getOrDefault(self, 0L);
     }
 
     @Override

@@ -1,5 +1,6 @@
 package dev.caryatid.p2p.kademlia;
 
+import static org.awaitility.Awaitility.await;
 import static java.util.concurrent.TimeUnit.HOURS;
 import static java.util.concurrent.TimeUnit.MINUTES;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -11,6 +12,8 @@ import java.util.List;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** The sizes grow with {@code -Dnodes=N}. Each test prints what it measured. */
 @Tag("long")
@@ -144,5 +147,16 @@ class SimulationTest {
             .count();
     System.out.printf("%d nodes, %s: %d of %d found%n", NODES, trial, found, RECORDS);
     return found;
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {3, -3})
+  void aPutFromAClockThatIsDaysOffIsTakenByNobody(int days) {
+    var net = new Simulation(1, 5);
+    Kademlia wrong = net.alive.getFirst();
+    assertThat(net.put(net.alive.getLast(), "k", "right")).isEqualTo(5);
+    net.clockErrors.put(wrong.self, days * 86_400_000L);
+
+    assertThat(net.put(wrong, "k", "wrong")).isZero();
   }
 }

@@ -21,4 +21,9 @@ public interface Reporter {
   default Map<String, String> peerNames() {
     return Map.of();
   }
+
+  /** Returns the peers that it knows of and cannot reach, each with the likely cause. */
+  default Map<String, String> unreachable() {
+    return Map.of();
+  }
 }

@@ -28,6 +28,7 @@ public record Snapshot(
       long lost,
       List<String> peers,
       Map<String, String> peerNames,
+      Map<String, String> unreachable,
       @Nullable Long deadLetters) {}
 
   /**

@@ -1,4 +1,4 @@
-package dev.caryatid.p2p.wire;
+package dev.caryatid.p2p.calls;
 
 /** How a view's values become bytes. Both directions fail with a MALFORMED peer exception. */
 public interface Format<T> {

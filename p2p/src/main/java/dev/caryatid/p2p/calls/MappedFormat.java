@@ -1,7 +1,8 @@
-package dev.caryatid.p2p.wire;
+package dev.caryatid.p2p.calls;
 
 import dev.caryatid.p2p.PeerException;
 import dev.caryatid.p2p.PeerException.Kind;
+import dev.caryatid.p2p.wire.Text;
 import tools.jackson.core.JacksonException;
 import tools.jackson.core.JsonGenerator;
 import tools.jackson.databind.DeserializationFeature;

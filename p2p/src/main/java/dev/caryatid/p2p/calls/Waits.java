@@ -1,4 +1,4 @@
-package dev.caryatid.p2p.wire;
+package dev.caryatid.p2p.calls;
 
 import dev.caryatid.p2p.PeerException;
 import dev.caryatid.p2p.PeerException.Kind;

@@ -1,4 +1,4 @@
-package dev.caryatid.p2p.host;
+package dev.caryatid.p2p.transport;
 
 import static io.netty.channel.SelectStrategy.SELECT;
 import static org.assertj.core.api.Assertions.assertThat;

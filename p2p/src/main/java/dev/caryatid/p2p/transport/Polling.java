@@ -1,4 +1,4 @@
-package dev.caryatid.p2p.host;
+package dev.caryatid.p2p.transport;
 
 import io.netty.channel.SelectStrategy;
 import io.netty.util.IntSupplier;

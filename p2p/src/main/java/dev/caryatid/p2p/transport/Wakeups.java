@@ -1,4 +1,4 @@
-package dev.caryatid.p2p.host;
+package dev.caryatid.p2p.transport;
 
 import java.util.ArrayList;
 import java.util.List;
@@ -9,7 +9,7 @@ import java.util.concurrent.Executor;
  * for each packet would take the event loop's core, do one thing and sleep again. For the event
  * loop alone.
  */
-final class Wakeups {
+public final class Wakeups {
   /** Up to here, waking each costs no more than starting a thread to do it. */
   private static final int FEW = 2;
 
@@ -21,7 +21,7 @@ final class Wakeups {
   }
 
   /** Has an action run soon, on any thread. It must not block. */
-  void add(Runnable wakeup) {
+  public void add(Runnable wakeup) {
     due.add(wakeup);
     if (due.size() == 1) {
       loop.execute(this::run);
@@ -40,6 +40,6 @@ final class Wakeups {
   }
 
   private static void wake(List<Runnable> burst) {
-    burst.forEach(wakeup -> Host.log.survive("waking a stream's thread", wakeup));
+    burst.forEach(wakeup -> Transport.log.survive("waking a stream's thread", wakeup));
   }
 }

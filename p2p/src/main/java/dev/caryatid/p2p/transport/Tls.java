@@ -1,12 +1,10 @@
-package dev.caryatid.p2p.host;
+package dev.caryatid.p2p.transport;
 
 import dev.caryatid.p2p.PeerId;
 import dev.caryatid.p2p.concurrent.BargingLock;
 import dev.caryatid.p2p.identity.PeerCertificate;
-import io.netty.handler.codec.quic.QuicChannel;
-import io.netty.handler.codec.quic.QuicSslContext;
-import io.netty.handler.codec.quic.QuicSslContextBuilder;
-import io.netty.handler.ssl.ClientAuth;
+import dev.caryatid.p2p.identity.StandIns;
+import java.net.Socket;
 import java.nio.ByteBuffer;
 import java.security.cert.Certificate;
 import java.security.cert.CertificateException;
@@ -16,14 +14,15 @@ import java.util.SequencedMap;
 import java.util.function.Predicate;
 import javax.net.ssl.SSLEngine;
 import javax.net.ssl.SSLPeerUnverifiedException;
-import javax.net.ssl.X509TrustManager;
+import javax.net.ssl.X509ExtendedTrustManager;
+import org.jspecify.annotations.Nullable;
 
 /**
  * libp2p's TLS: each side shows one certificate, and trusts the peer id in it, not a name or a CA.
  * Netty calls it during handshakes, and one lock guards the certificates that it remembers.
  */
-final class Tls implements X509TrustManager {
-  private static final String ALPN = "libp2p";
+final class Tls extends X509ExtendedTrustManager {
+  static final String ALPN = "libp2p";
 
   /** Enough for the handshakes that usually overlap; a miss only costs a second check. */
   private static final int REMEMBERED = 64;
@@ -38,30 +37,11 @@ final class Tls implements X509TrustManager {
     this.allowed = allowed;
   }
 
-  QuicSslContext server(PeerCertificate own) {
-    return QuicSslContextBuilder.forServer(own.key(), null, own.certificate())
-        .clientAuth(ClientAuth.REQUIRE)
-        .trustManager(this)
-        .applicationProtocols(ALPN)
-        .endpointIdentificationAlgorithm(null)
-        .build();
-  }
-
-  QuicSslContext client(PeerCertificate own) {
-    return QuicSslContextBuilder.forClient()
-        .keyManager(own.key(), null, own.certificate())
-        .trustManager(this)
-        .applicationProtocols(ALPN)
-        .endpointIdentificationAlgorithm(null)
-        .build();
-  }
-
   /**
    * Returns who is at the other end, by the connection's own session, which may be a resumed one.
    */
-  PeerId peerOf(QuicChannel channel) throws CertificateException {
+  PeerId peerOf(@Nullable SSLEngine engine) throws CertificateException {
     try {
-      SSLEngine engine = channel.sslEngine();
       return peerOf(
           engine == null ? new Certificate[0] : engine.getSession().getPeerCertificates());
     } catch (SSLPeerUnverifiedException e) {
@@ -94,9 +74,9 @@ final class Tls implements X509TrustManager {
   /** Netty hides the cause from both sides. */
   private static PeerId verify(byte[] der) throws CertificateException {
     try {
-      return PeerCertificate.verify(der);
+      return PeerCertificate.verify(StandIns.original(der));
     } catch (CertificateException e) {
-      Host.log.debug("refused a certificate", e);
+      Transport.log.debug("refused a certificate", e);
       throw e;
     }
   }
@@ -106,7 +86,7 @@ final class Tls implements X509TrustManager {
       throws CertificateException {
     PeerId peer = peerOf(chain);
     if (!allowed.test(peer)) {
-      Host.log.debug("refused {}, which is not allowed", peer);
+      Transport.log.debug("refused {}, which is not allowed", peer);
       throw new CertificateException(peer + " is not allowed");
     }
   }
@@ -116,6 +96,30 @@ final class Tls implements X509TrustManager {
   public void checkServerTrusted(X509Certificate[] chain, String authType)
       throws CertificateException {
     peerOf(chain);
+  }
+
+  @Override
+  public void checkClientTrusted(X509Certificate[] chain, String authType, SSLEngine engine)
+      throws CertificateException {
+    checkClientTrusted(chain, authType);
+  }
+
+  @Override
+  public void checkClientTrusted(X509Certificate[] chain, String authType, Socket socket)
+      throws CertificateException {
+    checkClientTrusted(chain, authType);
+  }
+
+  @Override
+  public void checkServerTrusted(X509Certificate[] chain, String authType, SSLEngine engine)
+      throws CertificateException {
+    checkServerTrusted(chain, authType);
+  }
+
+  @Override
+  public void checkServerTrusted(X509Certificate[] chain, String authType, Socket socket)
+      throws CertificateException {
+    checkServerTrusted(chain, authType);
   }
 
   @Override

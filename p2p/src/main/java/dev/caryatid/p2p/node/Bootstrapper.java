@@ -1,5 +1,8 @@
-package dev.caryatid.p2p;
+package dev.caryatid.p2p.node;
 
+import dev.caryatid.p2p.Multiaddr;
+import dev.caryatid.p2p.PeerException;
+import dev.caryatid.p2p.PeerId;
 import dev.caryatid.p2p.concurrent.SafeLog;
 import dev.caryatid.p2p.host.Host;
 import java.time.Duration;

@@ -1,4 +1,4 @@
-package dev.caryatid.p2p.host;
+package dev.caryatid.p2p.transport;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;

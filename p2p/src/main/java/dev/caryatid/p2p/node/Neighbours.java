@@ -1,9 +1,13 @@
-package dev.caryatid.p2p;
+package dev.caryatid.p2p.node;
 
+import dev.caryatid.p2p.Arrivals;
+import dev.caryatid.p2p.PeerEvent;
+import dev.caryatid.p2p.PeerException;
+import dev.caryatid.p2p.PeerId;
+import dev.caryatid.p2p.calls.Pipe;
 import dev.caryatid.p2p.concurrent.BargingLock;
 import dev.caryatid.p2p.host.Host;
 import dev.caryatid.p2p.host.PeerInfo;
-import dev.caryatid.p2p.wire.Pipe;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.Map;

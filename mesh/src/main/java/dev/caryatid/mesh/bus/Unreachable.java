@@ -1,0 +1,49 @@
+package dev.caryatid.mesh.bus;
+
+import dev.caryatid.p2p.PeerId;
+import dev.caryatid.sdk.BusException;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.concurrent.ConcurrentHashMap;
+
+/** The members that are alive, but that this process cannot connect with. For any thread. */
+final class Unreachable {
+  private final Exchange exchange;
+  private final Map<PeerId, String> causes = new ConcurrentHashMap<>();
+
+  Unreachable(Exchange exchange) {
+    this.exchange = exchange;
+  }
+
+  void add(PeerId peer, String cause) {
+    if (!cause.equals(causes.put(peer, cause))) {
+      Exchange.log.warn(
+          "bus {} cannot reach member {}, so no message passes between them: {}",
+          exchange.context.id(),
+          peer,
+          cause);
+    }
+  }
+
+  /** Notes that a peer has been reached, or is no longer known to be alive. */
+  void remove(PeerId peer) {
+    causes.remove(peer);
+  }
+
+  Map<String, String> byId() {
+    Map<String, String> sorted = new TreeMap<>();
+    causes.forEach((peer, cause) -> sorted.put(peer.toString(), cause));
+    return sorted;
+  }
+
+  /** Fails if there is any. What it subscribes to is unknown, so it may miss any message. */
+  void check() {
+    byId()
+        .forEach(
+            (peer, cause) -> {
+              throw new BusException(
+                  "bus %s cannot reach member %s, which has missed what was published: %s"
+                      .formatted(exchange.context.id(), peer, cause));
+            });
+  }
+}
