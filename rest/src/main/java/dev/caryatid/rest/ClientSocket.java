@@ -106,7 +106,7 @@ final class ClientSocket extends WriteTimeoutHandler {
 
     @Override
     public void channelRead(ChannelHandlerContext at, Object read) {
-      if (connection.isReadingBody() || !(read instanceof ByteBuf bytes)) {
+      if (connection.isWithinBody() || !(read instanceof ByteBuf bytes)) {
         at.fireChannelRead(read);
         return;
       }

@@ -34,6 +34,7 @@ final class Connection {
   private final boolean admitted;
   private final Vertx vertx;
   private @Nullable Exchange current;
+  private @Nullable HttpServerRequest refused;
   private boolean closing;
   private boolean inputEnded;
   private boolean midHead;
@@ -79,8 +80,13 @@ final class Connection {
     return inputEnded;
   }
 
-  boolean isReadingBody() {
+  private boolean isReadingBody() {
     return current != null && current.isUploading();
+  }
+
+  /** Returns whether what arrives is a body, to be read or discarded, and so no head. */
+  boolean isWithinBody() {
+    return isReadingBody() || (refused != null && !refused.isEnded());
   }
 
   void beginRead() {
@@ -129,7 +135,7 @@ final class Connection {
       Exchange exchange = new Exchange(gateway, this, request);
       current = exchange;
       exchange.begin();
-      bodyBegan |= exchange.isUploading();
+      bodyBegan |= isWithinBody();
       if (inputEnded && exchange.isUploading()) {
         expireIn(LAST_INPUT);
       }
@@ -137,7 +143,8 @@ final class Connection {
   }
 
   /** Takes no further request, such as one that is pipelined behind the current one. */
-  void closeAfterResponse() {
+  void closeAfterResponse(HttpServerRequest request) {
+    refused = request;
     closing = true;
   }
 

@@ -210,7 +210,7 @@ final class Exchange {
     }
     ByteBuffer bytes = gateway.responses.prepare(request, response, id);
     if (last) {
-      connection.closeAfterResponse();
+      connection.closeAfterResponse(request);
       request.response().putHeader(HttpHeaders.CONNECTION, HttpHeaders.CLOSE);
     }
     room.resize(limits.weightOfResponse(bytes.remaining()));

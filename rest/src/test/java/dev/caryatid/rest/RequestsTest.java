@@ -210,6 +210,16 @@ class RequestsTest {
   }
 
   @Test
+  void aRefusedBodyIsNotTakenForHeadersSoItsSenderGetsTheRefusal() throws IOException {
+    String lines = "\n".repeat(1 << 20);
+    Client client = server.connect().head("POST /text", "Content-Length: " + 24 * lines.length());
+    for (int i = 0; i < 24; i++) {
+      client.send(lines);
+    }
+    assertThat(client.read().code()).isEqualTo(413);
+  }
+
+  @Test
   void pipelinedRequestsAreAnsweredInOrder() throws IOException {
     StringBuilder requests = new StringBuilder();
     for (int i = 0; i < 300; i++) {

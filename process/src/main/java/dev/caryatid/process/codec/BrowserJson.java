@@ -88,6 +88,7 @@ public final class BrowserJson implements JsonBinding {
             .maxTokenCount(MAX_TOKENS);
     JsonFactory factory =
         JsonFactory.builder()
+            .recyclerPool(Buffers.POOL)
             .disable(TokenStreamFactory.Feature.CANONICALIZE_PROPERTY_NAMES)
             .streamReadConstraints(limits.build())
             .build();

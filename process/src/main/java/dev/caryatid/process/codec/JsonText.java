@@ -21,6 +21,7 @@ import tools.jackson.core.json.JsonFactory;
 final class JsonText {
   private static final JsonFactory JSON =
       JsonFactory.builder()
+          .recyclerPool(Buffers.POOL)
           .disable(TokenStreamFactory.Feature.CANONICALIZE_PROPERTY_NAMES)
           .streamReadConstraints(SerdeMapper.anyLength())
           .build();

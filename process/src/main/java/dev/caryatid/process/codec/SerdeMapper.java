@@ -79,6 +79,7 @@ final class SerdeMapper {
 
   static CBORFactory factory() {
     return CBORFactory.builder()
+        .recyclerPool(Buffers.POOL)
         // A table of names would keep what senders put in it.
         .disable(TokenStreamFactory.Feature.CANONICALIZE_PROPERTY_NAMES)
         .enable(CBORReadFeature.DECODE_USING_STANDARD_NEGATIVE_BIGINT_ENCODING)

@@ -22,7 +22,7 @@ record Route(String pattern, List<Parameter> parameters) {
   private static final Pattern ALIAS = Pattern.compile(":([A-Za-z_]\\w*)|<(\\w+)>");
 
   private static final Pattern FOREIGN =
-      Pattern.compile(":[A-Za-z_].*|.*<.+>.*|\\[.+]|\\(\\?.*|.*[{}*].*");
+      Pattern.compile("(.*[-.])?:[A-Za-z_].*|.*<.+>.*|\\[.+]|\\(\\?.*|.*[{}*].*");
   private static final Pattern FOREIGN_NAME = Pattern.compile("(?:<\\w+:)?([A-Za-z_]\\w*)");
 
   /** The topic's word at {@code index}, or all of them from there if {@code rest}. */
@@ -34,6 +34,9 @@ record Route(String pattern, List<Parameter> parameters) {
       throw bad(
           route,
           "write a method in capitals and a path, as in \"GET /users/{id}\"; the path has no query, optional part or regular expression");
+    }
+    if (line.group(1).equals("ALL") || line.group(1).equals("ANY")) {
+      throw bad(route, "write * for every method");
     }
     StringBuilder pattern =
         new StringBuilder(prefix).append('.').append(line.group(1).toLowerCase(Locale.ROOT));
@@ -82,7 +85,7 @@ record Route(String pattern, List<Parameter> parameters) {
   }
 
   private static String advice(String segment) {
-    Matcher named = FOREIGN_NAME.matcher(segment);
+    Matcher named = FOREIGN_NAME.matcher(segment.replaceFirst("^.*[-.](?=:)", ""));
     String name = named.find() ? named.group(1) : "name";
     boolean takesRest =
         segment.matches(

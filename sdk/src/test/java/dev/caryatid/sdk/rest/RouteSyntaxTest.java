@@ -18,6 +18,7 @@ class RouteSyntaxTest {
     "/a/<int:id>, {id}",
     "/a/{id:[0-9]+}, {id}",
     "/a/[id], {id}",
+    "/a/file-:id, {id}",
     "/a/:id.json, {id}",
     "/a/:id(\\d+), {id}",
     "/a/*, {name}",
@@ -29,5 +30,11 @@ class RouteSyntaxTest {
   })
   void theirOtherFormsAreToldOurs(String path, String ours) {
     assertThatThrownBy(() -> Route.parse("r", "GET " + path)).hasMessageContaining("write " + ours);
+  }
+
+  @ParameterizedTest
+  @CsvSource({"ALL /a", "ANY /a"})
+  void otherFrameworksWordsForEveryMethodAreRefused(String route) {
+    assertThatThrownBy(() -> Route.parse("r", route)).hasMessageContaining("write *");
   }
 }
