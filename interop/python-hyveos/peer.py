@@ -3,6 +3,7 @@
 import asyncio
 import os
 import sys
+from pathlib import Path
 from typing import Any
 
 from grpc import StatusCode
@@ -13,6 +14,7 @@ from hyveos_sdk import Connection
 def connect(bridge: str) -> Any:
     if bridge.startswith("/"):
         os.environ["HYVEOS_BRIDGE_SOCKET"] = bridge
+        os.environ["HYVEOS_BRIDGE_SHARED_DIR"] = str(Path(bridge).parent)
         return Connection()
     return Connection(uri=bridge)
 
@@ -62,6 +64,26 @@ async def store(a: Any, b: Any) -> None:
             print("invalid", failure.details())
 
 
+async def gossip(a: Any, b: Any) -> None:
+    async with await b.get_gossip_sub_service().subscribe("news") as messages:
+        await messages.stream.wait_for_connection()
+        for _ in range(100):
+            try:
+                await a.get_gossip_sub_service().publish("hello", "news")
+                break
+            except AioRpcError:
+                await asyncio.sleep(0.1)
+        message = await anext(aiter(messages))
+        print("gossip", message.msg.topic.topic, message.msg.data.data.decode())
+
+
+async def transfer(a: Any, b: Any) -> None:
+    token = await a.get_file_transfer_service().publish_file(__file__)
+    copy = await b.get_file_transfer_service().get_file(token)
+    same = Path(copy.path).read_bytes() == Path(__file__).read_bytes()
+    print("file", "same" if same else "other")
+
+
 async def main() -> None:
     async with connect(sys.argv[1]) as a, connect(sys.argv[2]) as b:
         b_id = await b.get_discovery_service().get_own_id()
@@ -71,6 +93,10 @@ async def main() -> None:
             print("neighbours", *(peer.peer_id for peer in first.init.peers))
         await ask(a, b, b_id)
         await store(a, b)
+        await gossip(a, b)
+        # Over TCP the SDK needs a URL for files and a bare address for gRPC, and takes only one.
+        if sys.argv[1].startswith("/"):
+            await transfer(a, b)
 
 
 asyncio.run(main())

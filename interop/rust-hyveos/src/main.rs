@@ -1,5 +1,7 @@
 //! Makes each call on two bridges, given as HOST:PORT or a socket's path, and prints what came.
-//! A third argument is the first bridge's HOST:PORT.
+//! Then come the first bridge's HOST:PORT and the second one's socket, whose folder is shared.
+
+use std::{path::Path, time::Duration};
 
 use anyhow::{Context, Result};
 use futures::TryStreamExt;
@@ -18,7 +20,7 @@ async fn connect(bridge: &str) -> Result<Connection> {
     let builder = Connection::builder();
     Ok(if bridge.starts_with('/') {
         builder
-            .custom(bridge, std::env::temp_dir())
+            .custom(bridge, Path::new(bridge).parent().context("no folder")?)
             .connect()
             .await?
     } else {
@@ -86,6 +88,30 @@ async fn store(a: &Connection, b: &Connection) -> Result<()> {
     Ok(())
 }
 
+async fn gossip(a: &Connection, b: &Connection) -> Result<()> {
+    let (mut publisher, mut subscriber) = (a.gossipsub(), b.gossipsub());
+    let mut messages = subscriber.subscribe("news").await?;
+    for _ in 0..100 {
+        if publisher.publish("news", "hello").await.is_ok() {
+            break;
+        }
+        tokio::time::sleep(Duration::from_millis(100)).await;
+    }
+    let heard = messages.try_next().await?.context("the stream ended")?;
+    println!("gossip {} {}", heard.message.topic, found(Some(heard.message.data)));
+    Ok(())
+}
+
+/// The SDK cannot put a file's id into a URL, so the reader is always on a socket.
+async fn transfer(a: &Connection, reader: &Connection) -> Result<()> {
+    let file = std::env::current_exe()?;
+    let id = a.file_transfer().publish_file(&file).await?;
+    let copy = reader.file_transfer().get_file(id).await?;
+    let same = std::fs::read(copy)? == std::fs::read(file)?;
+    println!("file {}", if same { "same" } else { "other" });
+    Ok(())
+}
+
 /// The SDK's own `remove_record` is broken, so this uses the client that it is built on.
 async fn remove(bridge: &str, reader: &Connection) -> Result<()> {
     let topic = Topic { topic: "t".into() };
@@ -139,6 +165,8 @@ async fn main() -> Result<()> {
     }
     ask(&a, &b, b_id).await?;
     store(&a, &b).await?;
+    gossip(&a, &b).await?;
+    transfer(&a, &connect(&bridges[3]).await?).await?;
     typed!(a, b, b_id, req_resp_json, put_record_json, get_record_json);
     typed!(a, b, b_id, req_resp_cbor, put_record_cbor, get_record_cbor);
     remove(&bridges[2], &b).await

@@ -1,12 +1,13 @@
 //! A libp2p peer in hyveOS's shape. It listens where its argument says and prints its address,
 //! then answers each line of standard input with one line.
 //! It echoes requests on `echo` or no topic, and fails those on `fail`.
+//! It also prints a line for each gossip message that it gets.
 
 use std::{collections::BTreeSet, error::Error, time::Duration};
 
 use libp2p::{
     futures::StreamExt,
-    identify, kad, ping,
+    gossipsub, identify, kad, ping,
     request_response::{self as rr, ProtocolSupport},
     swarm::{NetworkBehaviour, SwarmEvent},
     tcp, tls, yamux, Multiaddr, StreamProtocol, Swarm, SwarmBuilder,
@@ -41,6 +42,7 @@ enum Failure {
 
 #[derive(NetworkBehaviour)]
 struct Peer {
+    gossip: gossipsub::Behaviour,
     identify: identify::Behaviour,
     kad: kad::Behaviour<kad::store::MemoryStore>,
     ping: ping::Behaviour,
@@ -67,7 +69,9 @@ async fn main() -> Result<(), Box<dyn Error>> {
         .with_quic()
         .with_behaviour(|key| {
             let id = key.public().to_peer_id();
-            Peer {
+            let signed = gossipsub::MessageAuthenticity::Signed(key.clone());
+            Ok(Peer {
+                gossip: gossipsub::Behaviour::new(signed, gossipsub::Config::default())?,
                 identify: identify::Behaviour::new(identify::Config::new(
                     "interop/1".into(),
                     key.public(),
@@ -78,7 +82,7 @@ async fn main() -> Result<(), Box<dyn Error>> {
                     [(StreamProtocol::new("/req_resp"), ProtocolSupport::Full)],
                     rr::Config::default(),
                 ),
-            }
+            })
         })?
         .with_swarm_config(|c| c.with_idle_connection_timeout(Duration::from_secs(3600)))
         .build();
@@ -118,6 +122,15 @@ fn command(swarm: &mut Swarm<Peer>, line: &str) -> Result<Pending, Box<dyn Error
         }
         ["provide", name] => pending.query = Some(peer.kad.start_providing(key(name))?),
         ["providers", name] => pending.query = Some(peer.kad.get_providers(key(name))),
+        ["subscribe", topic] => {
+            println!("{}", peer.gossip.subscribe(&gossipsub::IdentTopic::new(topic))?);
+        }
+        ["publish", topic, data] => {
+            match peer.gossip.publish(gossipsub::IdentTopic::new(topic), data) {
+                Ok(id) => println!("{}", String::from_utf8_lossy(&id.0)),
+                Err(error) => println!("failed: {error}"),
+            }
+        }
         ["request", to, topic, data] => {
             let request = Request {
                 debug_id: "01ARZ3NDEKTSV4RRFFQ69G5FAV".into(),
@@ -170,6 +183,15 @@ fn on_event(swarm: &mut Swarm<Peer>, pending: &mut Pending, event: SwarmEvent<Pe
         {
             println!("failed: {error:?}");
         }
+        SwarmEvent::Behaviour(PeerEvent::Gossip(gossipsub::Event::Message {
+            propagation_source,
+            message_id,
+            message,
+        })) => println!(
+            "{} {propagation_source} {}",
+            String::from_utf8_lossy(&message_id.0),
+            String::from_utf8_lossy(&message.data)
+        ),
         SwarmEvent::Behaviour(PeerEvent::Requests(event)) => on_request(swarm, event),
         _ => {}
     }

@@ -1,4 +1,4 @@
-/** The module that serves hyveOS's client API. */
+/** The modules that serve hyveOS's client API, and link its pub-sub to the bus. */
 module dev.caryatid.bridge {
   requires dev.caryatid.http;
   requires dev.caryatid.mesh;
@@ -13,5 +13,6 @@ module dev.caryatid.bridge {
       dev.caryatid.process;
 
   provides dev.caryatid.sdk.CaryatidModule with
-      dev.caryatid.bridge.HyveosBridge;
+      dev.caryatid.bridge.HyveosBridge,
+      dev.caryatid.bridge.GossipLink;
 }

@@ -55,11 +55,11 @@ final class BusLink implements AutoCloseable {
     }
   }
 
-  private static String text(byte[] body) {
+  static String text(byte[] body) {
     try {
       return UTF_8.newDecoder().decode(ByteBuffer.wrap(body)).toString();
     } catch (CharacterCodingException e) {
-      throw new MessageFormatException("the request is not JSON in UTF-8", e);
+      throw new MessageFormatException("the bytes are not text in UTF-8", e);
     }
   }
 

@@ -25,8 +25,15 @@ public final class HyveosBridge implements CaryatidModule {
     var db = LocalDb.open(dbFile(context, settings), settings.maxDbSize());
     context.onStop(db::close);
 
-    var server =
-        new Server(settings, new Methods(mesh, db, settings.requestTimeout()), context.log());
+    Path shared = settings.sharedDir().orElse(null);
+    var methods =
+        new Methods(
+            mesh,
+            db,
+            settings.requestTimeout(),
+            settings.gossipPrefix(),
+            shared == null ? null : new SharedFolder(shared));
+    var server = new Server(settings, methods, mesh.files(), context.log());
     context.onStop(server::close);
     context.listen(
         () -> {

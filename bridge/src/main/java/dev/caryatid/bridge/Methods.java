@@ -8,6 +8,7 @@ import dev.caryatid.mesh.Mesh;
 import java.time.Duration;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -29,7 +30,12 @@ final class Methods {
 
   private final Map<String, Method<?>> byName = new HashMap<>();
 
-  Methods(Mesh mesh, LocalDb db, Duration requestTimeout) {
+  Methods(
+      Mesh mesh,
+      LocalDb db,
+      Duration requestTimeout,
+      Optional<String> gossipPrefix,
+      @Nullable SharedFolder shared) {
     var requests = new RequestCalls(mesh.requests(), requestTimeout);
     add("ReqResp/Send", "ReqResp/Send", unary(Messages.SendRequest.parser(), requests::send));
     add(
@@ -72,6 +78,26 @@ final class Methods {
         "DB/Get",
         "LocalKV/Get",
         unary(Messages.DBKey.parser(), name -> Values.optional(db.get(name.getKey()))));
+
+    addGossip("script.GossipSub", new GossipCalls(mesh.pubSub(), gossipPrefix.orElse("script/")));
+    addGossip("bridge.PubSub", new GossipCalls(mesh.pubSub(), gossipPrefix.orElse("app/")));
+
+    var files = new FileCalls(mesh.files(), shared);
+    add(
+        "FileTransfer/PublishFile",
+        "FileTransfer/Publish",
+        unary(Messages.FilePath.parser(), files::publish));
+    add("FileTransfer/GetFile", "FileTransfer/Get", unary(Messages.CID.parser(), files::get));
+    add(
+        "FileTransfer/GetFileWithProgress",
+        "FileTransfer/GetWithProgress",
+        new Method<>(Messages.CID.parser(), files::getWithProgress, false));
+  }
+
+  private void addGossip(String service, GossipCalls calls) {
+    byName.put(service + "/Publish", unary(Messages.PubSubMessage.parser(), calls::publish));
+    byName.put(
+        service + "/Subscribe", new Method<>(Messages.Topic.parser(), calls::subscribe, true));
   }
 
   @Nullable Method<?> find(String fullName) {

@@ -34,6 +34,7 @@ final class Refusal extends RuntimeException {
       case TIMEOUT -> GrpcStatus.DEADLINE_EXCEEDED;
       case TOO_LARGE, OVERLOADED -> GrpcStatus.RESOURCE_EXHAUSTED;
       case INTERRUPTED -> GrpcStatus.CANCELLED;
+      case TOPIC_NOT_SUBSCRIBED -> GrpcStatus.FAILED_PRECONDITION;
       case MALFORMED -> GrpcStatus.DATA_LOSS;
       default -> GrpcStatus.UNAVAILABLE;
     };

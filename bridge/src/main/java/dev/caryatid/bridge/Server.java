@@ -2,6 +2,7 @@ package dev.caryatid.bridge;
 
 import dev.caryatid.http.FirstByteDeadline;
 import dev.caryatid.http.HttpHost;
+import dev.caryatid.p2p.FileTransfer;
 import io.vertx.core.Vertx;
 import io.vertx.core.http.HttpServerOptions;
 import io.vertx.core.net.SocketAddress;
@@ -30,9 +31,10 @@ final class Server implements AutoCloseable {
   private final Vertx vertx;
   private final HttpHost httpHost;
   private final Calls calls;
+  private final FileRoutes fileRoutes;
   private volatile @Nullable SocketFile socket;
 
-  Server(Settings settings, Methods methods, Logger log) {
+  Server(Settings settings, Methods methods, FileTransfer files, Logger log) {
     this.settings = settings;
     this.log = log;
     httpHost =
@@ -42,6 +44,7 @@ final class Server implements AutoCloseable {
             accepted -> accepted.pipeline().addFirst(new FirstByteDeadline()));
     vertx = httpHost.vertx();
     calls = new Calls(methods, httpHost.loops().getFirst(), log);
+    fileRoutes = new FileRoutes(files, httpHost.loops().getFirst(), log);
   }
 
   void open() throws IOException, InterruptedException {
@@ -88,7 +91,8 @@ final class Server implements AutoCloseable {
                     failure -> log.debug("a connection failed before a call", failure))
                 .requestHandler(
                     request -> {
-                      if (Origins.admit(request, settings.allowOrigins())) {
+                      if (Origins.admit(request, settings.allowOrigins())
+                          && !fileRoutes.handle(request, token)) {
                         grpc.handle(request);
                       }
                     }));

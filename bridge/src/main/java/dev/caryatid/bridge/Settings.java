@@ -19,6 +19,8 @@ record Settings(
     Optional<String> token,
     @Setting(orElse = "false") boolean allowUnauthenticated,
     List<String> expose,
+    Optional<String> gossipPrefix,
+    Optional<Path> sharedDir,
     Optional<Path> db,
     @Setting(orElse = "256 MiB", min = 1) long maxDbSize,
     @Setting(orElse = "30s", min = 1, max = 300_000) Duration requestTimeout) {

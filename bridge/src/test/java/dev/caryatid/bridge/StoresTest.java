@@ -16,6 +16,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
+import java.util.Optional;
 import java.util.stream.Stream;
 import org.h2.mvstore.MVStore;
 import org.junit.jupiter.api.Test;
@@ -135,7 +136,7 @@ class StoresTest {
   void everyMethodOfTheProtoFilesIsServedAndNoOther() throws Exception {
     try (var bridge = new Bridge("");
         var db = LocalDb.open(null, 1)) {
-      var methods = new Methods(bridge.mesh, db, Duration.ZERO);
+      var methods = new Methods(bridge.mesh, db, Duration.ZERO, Optional.empty(), null);
       assertThat(
               Stream.of(ScriptNames.getDescriptor(), BridgeNames.getDescriptor())
                   .flatMap(file -> file.getServices().stream())
@@ -151,8 +152,7 @@ class StoresTest {
                               .getClass()
                               .getSimpleName())
                       .isEqualTo(method.getInputType().getName()));
-      bridge.assertRefused(
-          "script.GossipSub/Publish", EMPTY, Code.UNIMPLEMENTED, "script.GossipSub/Publish");
+      bridge.assertRefused("bridge.Apps/Deploy", EMPTY, Code.UNIMPLEMENTED, "bridge.Apps/Deploy");
     }
   }
 }

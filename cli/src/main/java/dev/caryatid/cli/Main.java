@@ -24,6 +24,8 @@ import picocli.CommandLine.ScopeType;
       NodeCommand.class,
       DhtCommand.class,
       PeerCommand.class,
+      GossipCommand.class,
+      FileCommand.class,
       NewCommand.class,
       CompletionCommand.class,
       RehearseCommand.class

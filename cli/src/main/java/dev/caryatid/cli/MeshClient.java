@@ -1,5 +1,6 @@
 package dev.caryatid.cli;
 
+import dev.caryatid.p2p.node.Hosts;
 import dev.caryatid.p2p.Multiaddr;
 import dev.caryatid.p2p.Node;
 import dev.caryatid.p2p.PeerException;
@@ -29,6 +30,15 @@ final class MeshClient {
 
   /** Returns the operation's exit code. */
   int once(ToIntFunction<Node> operation) {
+    return run(false, operation);
+  }
+
+  /** Does what {@link #once} does, on a node that peers can dial: on loopback if the mesh is. */
+  int listening(ToIntFunction<Node> operation) {
+    return run(true, operation);
+  }
+
+  private int run(boolean listens, ToIntFunction<Node> operation) {
     if (bootstrap.isEmpty() && !mdns) {
       throw new UsageException("Missing required option: '--bootstrap=MULTIADDR', or '--mdns'");
     }
@@ -36,6 +46,10 @@ final class MeshClient {
       Node.Builder builder = Node.builder().clientOnly();
       if (mdns) {
         builder.mdns();
+      }
+      if (listens) {
+        boolean far = mdns || !bootstrap.stream().map(Multiaddr::parse).allMatch(Multiaddr::isLoopback);
+        Hosts.defaultAddresses(far).forEach(address -> builder.listen(Multiaddr.parse(address)));
       }
       bootstrap.forEach(address -> builder.bootstrap(Multiaddr.parse(address)));
       try (Node node = (dataDir == null ? builder : builder.dataDir(dataDir)).start()) {
@@ -46,6 +60,8 @@ final class MeshClient {
                   + " took a connection from "
                   + node.id());
         }
+        // A signal must not leave the node's temporary files behind.
+        Runtime.getRuntime().addShutdownHook(new Thread(node::close));
         return operation.applyAsInt(node);
       }
     } catch (IllegalArgumentException bad) {

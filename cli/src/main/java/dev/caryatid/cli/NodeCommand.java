@@ -60,6 +60,12 @@ final class NodeCommand implements Runnable {
   @Nullable Path bridgeSocket;
 
   @Option(
+      names = "--shared-dir",
+      paramLabel = "DIR",
+      description = "The folder through which the bridge's clients publish and get files.")
+  @Nullable Path sharedDir;
+
+  @Option(
       names = "--allow-origin",
       paramLabel = "ORIGIN",
       description = "Lets pages from this origin use the bridge. May be repeated.")
@@ -85,10 +91,13 @@ final class NodeCommand implements Runnable {
       if (!origins.isEmpty()) {
         throw new UsageException("--allow-origin needs --bridge");
       }
+      if (sharedDir != null) {
+        throw new UsageException("--shared-dir needs --bridge or --bridge-socket");
+      }
       return "";
     }
     String table =
-        "[module.hyveos-bridge]\n" + path("socket", bridgeSocket) + list("allow-origins", origins);
+        "[module.hyveos-bridge]\n" + path("socket", bridgeSocket) + path("shared-dir", sharedDir) + list("allow-origins", origins);
     if (bridge == null) {
       return table;
     }

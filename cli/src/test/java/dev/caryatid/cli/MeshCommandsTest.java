@@ -1,5 +1,8 @@
 package dev.caryatid.cli;
 
+import java.time.Duration;
+import java.nio.file.Files;
+import java.io.RandomAccessFile;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.caryatid.fixtures.Program;
@@ -39,6 +42,38 @@ class MeshCommandsTest {
         .isEqualTo("a value\n");
     assertThat(run(1, "dht", "get", "t", "other", "--bootstrap", address).stdout()).isEmpty();
     again.signal("TERM").awaitExit(0);
+  }
+
+  @Test
+  void gossipPassesThroughAPlainNode() {
+    String address = addressOf(programs.caryatid("node").start());
+    assertThat(run(1, "gossip", "pub", "app/t", "unheard", "--bootstrap", address).stderr()).contains("no connected peer takes");
+    Program sub = programs.caryatid("gossip", "sub", "app/t", "--count", 1, "--bootstrap", address).start().awaitLog("ready");
+
+    run(0, "gossip", "pub", "app/t", "hello", "--bootstrap", address);
+
+    assertThat(sub.awaitExit(0).stdout()).isEqualTo("hello\n");
+  }
+
+  @Test
+  void aGigabytePassesBetweenSmallHeaps(@TempDir Path folder) throws Exception {
+    Path file = folder.resolve("large");
+    try (var out = new RandomAccessFile(file.toFile(), "rw")) {
+      out.seek(1_000_000_000);
+      out.writeUTF("the end");
+    }
+    String address = addressOf(programs.caryatid("node").start());
+    String options = "-Xmx128m -Djava.io.tmpdir=" + folder;
+    Duration patience = Duration.ofMinutes(4);
+    Program holder = programs.caryatid("file", "publish", file, "--bootstrap", address).env("CARYATID_OPTS", options).start().patience(patience);
+
+    Program asker =
+        programs.caryatid("file", "get", holder.awaitLine("0"), folder.resolve("copy"), "--bootstrap", address).env("CARYATID_OPTS", options).start();
+
+    assertThat(asker.patience(patience).awaitExit(0).stderr()).contains("50% of", "100% of");
+    assertThat(Files.mismatch(file, folder.resolve("copy"))).isEqualTo(-1);
+    holder.signal("TERM").awaitExit(143);
+    assertThat(folder.toFile().list()).containsExactlyInAnyOrder("large", "copy");
   }
 
   @Test

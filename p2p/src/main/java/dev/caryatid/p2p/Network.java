@@ -38,4 +38,14 @@ public interface Network {
 
   /** Returns the distributed hash table, in bytes. */
   Dht<byte[]> dht();
+
+  /** Returns publish-subscribe among peers, in bytes. */
+  default PubSub<byte[]> pubSub() {
+    throw new UnsupportedOperationException("this Network has no pub-sub");
+  }
+
+  /** Returns file transfer. */
+  default FileTransfer files() {
+    throw new UnsupportedOperationException("this Network has no file transfer");
+  }
 }

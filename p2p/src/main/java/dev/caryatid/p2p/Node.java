@@ -78,6 +78,16 @@ public final class Node implements Network, AutoCloseable {
     network.connect(peer);
   }
 
+  @Override
+  public PubSub<byte[]> pubSub() {
+    return network.pubSub();
+  }
+
+  @Override
+  public FileTransfer files() {
+    return network.files();
+  }
+
   /** Disconnects and frees the ports and the data directory. Calls in progress fail. */
   @Override
   public void close() {
@@ -99,6 +109,7 @@ public final class Node implements Network, AutoCloseable {
     private @Nullable Set<PeerId> allow;
     private boolean clientOnly;
     private boolean mdns;
+    private long maxFilesSize = 10L << 30;
 
     private Builder() {}
 
@@ -126,9 +137,21 @@ public final class Node implements Network, AutoCloseable {
       return this;
     }
 
-    /** Keeps the identity, the DHT's records and the known peers in a folder of this node's own. */
+    /**
+     * Keeps the identity, the DHT's records, the known peers and files in a folder of this node's
+     * own.
+     */
     public Builder dataDir(Path folder) {
       dataDir = folder;
+      return this;
+    }
+
+    /** Sets how many bytes the files that the node holds may take. It is 10 GiB unless set. */
+    public Builder maxFilesSize(long bytes) {
+      if (bytes < 0) {
+        throw new IllegalArgumentException("the files' size cannot be negative");
+      }
+      maxFilesSize = bytes;
       return this;
     }
 
@@ -180,7 +203,8 @@ public final class Node implements Network, AutoCloseable {
                   dataDir,
                   allow == null ? null : texts(allow),
                   clientOnly,
-                  mdns)));
+                  mdns,
+                  maxFilesSize)));
     }
 
     private static List<String> texts(Collection<?> values) {

@@ -7,14 +7,21 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
 import dev.caryatid.p2p.PeerException.Kind;
+import dev.caryatid.p2p.host.Host;
+import dev.caryatid.p2p.host.PeerStream;
+import dev.caryatid.p2p.identity.Identity;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import tools.jackson.dataformat.cbor.CBORMapper;
 
 @Timeout(90)
 class RequestsTest {
@@ -215,5 +222,29 @@ class RequestsTest {
     server.requests().json(Fussy.class, String.class).handle(T, (sender, topic, data) -> "never");
     assertFails(Kind.APPLICATION, () -> send("t", bytes("{\"number\": 1}")))
         .hasMessageContaining("Unreadable");
+  }
+
+  @ParameterizedTest
+  @CsvSource({"/apps/0.1.0, App", "/scripting/0.1.0, Script"})
+  void anErrorIsSpelledAsTheAskersReleaseOfHyveosReadsIt(String protocol, String variant) {
+    Node server = nodes.alone();
+    server
+        .requests()
+        .handle(
+            TopicFilter.none(),
+            (sender, topic, data) -> {
+              throw new IllegalStateException("no");
+            });
+    Duration patience = Duration.ofSeconds(30);
+    try (var asker = new Host(Identity.generate(), peer -> true)) {
+      asker.handle(protocol, 1, stream -> {});
+      asker.connect(server.id(), server.addresses().getFirst(), patience);
+      PeerStream stream = asker.open(server.id(), "/req_resp", patience);
+      var cbor = new CBORMapper();
+      stream.writeLast(cbor.writeValueAsBytes(Map.of("req", Map.of("data", List.of()))));
+
+      assertThat(cbor.readTree(stream.readAll(100)).toString())
+          .isEqualTo("{\"Error\":{\"%s\":\"no\"}}", variant);
+    }
   }
 }

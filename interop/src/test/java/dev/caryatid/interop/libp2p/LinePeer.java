@@ -32,6 +32,10 @@ final class LinePeer implements AutoCloseable {
   String ask(String command) throws IOException {
     commands.write(command + "\n");
     commands.flush();
+    return nextLine();
+  }
+
+  String nextLine() throws IOException {
     return answers.readLine();
   }
 

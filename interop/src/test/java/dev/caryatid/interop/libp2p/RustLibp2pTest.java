@@ -133,6 +133,27 @@ class RustLibp2pTest {
   }
 
   @Test
+  void gossipGoesBothWaysAndThroughUsAsTheOnlyPath() throws Exception {
+    // As a client, our node tells neither of the other.
+    java = listening().clientOnly().start();
+    rust = new LinePeer(program, listen);
+    otherRust = new LinePeer(program, listen);
+    java.connect(rust.address);
+    java.connect(otherRust.address);
+    assertThat(otherRust.ask("subscribe app/t")).isEqualTo("true");
+    String largest = "x".repeat(65_000);
+
+    String relayed = await().until(() -> rust.ask("publish app/t " + largest), id -> !id.startsWith("failed"));
+    assertThat(otherRust.nextLine()).isEqualTo(relayed + " " + java.id() + " " + largest);
+
+    var messages = java.pubSub().subscribe("app/t");
+    String fromRust = otherRust.ask("publish app/t hello");
+    assertThat(messages.next().orElseThrow().id()).isEqualTo(fromRust);
+    String ours = java.pubSub().publish("app/t", bytes(largest));
+    assertThat(otherRust.nextLine()).isEqualTo(ours + " " + java.id() + " " + largest);
+  }
+
+  @Test
   void aQuietConnectionOutlastsTheIdleTimeout() throws Exception {
     connect(true);
     var events = java.peerEvents();

@@ -18,7 +18,8 @@ record MeshSettings(
     List<String> bootstrap,
     Optional<Path> dataDir,
     @Nullable List<String> allow,
-    @Setting(orElse = "false") boolean mdns) {
+    @Setting(orElse = "false") boolean mdns,
+    @Setting(orElse = "10 GiB", min = 0) long maxFilesSize) {
 
   MeshSettings {
     listen.forEach(Multiaddr::parse);
@@ -47,7 +48,8 @@ record MeshSettings(
         bootstrap,
         allow == null ? Optional.empty() : dataDir,
         allow,
-        mdns);
+        mdns,
+        maxFilesSize);
   }
 
   /** Returns whether strangers could connect. A connection serves both ways, whoever dialled. */
@@ -74,6 +76,7 @@ record MeshSettings(
   Node.Builder builder() {
     Node.Builder builder =
         Node.builder().listen(parse(listen)).announce(parse(announce)).bootstrap(parse(bootstrap));
+    builder.maxFilesSize(maxFilesSize);
     dataDir.ifPresent(builder::dataDir);
     if (mdns) {
       builder.mdns();

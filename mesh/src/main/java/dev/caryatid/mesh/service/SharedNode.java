@@ -3,10 +3,12 @@ package dev.caryatid.mesh.service;
 import dev.caryatid.mesh.Mesh;
 import dev.caryatid.p2p.Arrivals;
 import dev.caryatid.p2p.Dht;
+import dev.caryatid.p2p.FileTransfer;
 import dev.caryatid.p2p.Multiaddr;
 import dev.caryatid.p2p.Node;
 import dev.caryatid.p2p.PeerEvent;
 import dev.caryatid.p2p.PeerId;
+import dev.caryatid.p2p.PubSub;
 import dev.caryatid.p2p.Requests;
 import dev.caryatid.process.spi.Reporter;
 import java.util.List;
@@ -64,6 +66,16 @@ public record SharedNode(Node node, boolean isOpenToStrangers, boolean expectsPe
   @Override
   public Dht<byte[]> dht() {
     return node.dht();
+  }
+
+  @Override
+  public PubSub<byte[]> pubSub() {
+    return node.pubSub();
+  }
+
+  @Override
+  public FileTransfer files() {
+    return node.files();
   }
 
   @Override

@@ -4,6 +4,7 @@ import dev.caryatid.fixtures.Programs;
 import dev.caryatid.fixtures.Relay;
 import dev.caryatid.fixtures.UdpRelay;
 import java.io.IOException;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.DoubleConsumer;
 
 /** The way to one member, which a test can cut. */
@@ -13,17 +14,20 @@ record Cable(String meshKeys, DoubleConsumer losing, AutoCloseable relay) {
     return new Cable(relay.meshKeys(), relay::lose, relay);
   }
 
-  /** TCP hides a partial loss. A total one silences the connections that it meets for good. */
+  /** TCP hides a partial loss. The connections that a total one has met are reset when it ends. */
   static Cable overTcp() throws IOException {
     int port = Programs.freePort();
     var relay = new Relay(port);
+    var wasCut = new AtomicBoolean();
     return new Cable(
         "listen = '/ip4/127.0.0.1/tcp/%d'\nannounce = '/ip4/127.0.0.1/tcp/%d'\n"
             .formatted(port, relay.port()),
         share -> {
           if (share == 1) {
+            wasCut.set(true);
             relay.blackHole();
-          } else {
+          } else if (wasCut.getAndSet(false)) {
+            relay.refuse();
             relay.restore();
           }
         },

@@ -9,22 +9,31 @@ import java.util.Deque;
 import java.util.Optional;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.Condition;
+import java.util.function.ToIntFunction;
 import org.jspecify.annotations.Nullable;
 
 /** Arrivals from a bounded queue, whose source never blocks. */
 public final class Pipe<T> implements Arrivals<T> {
   private final int limit;
+  private final ToIntFunction<T> weight;
   private final Runnable onClose;
   private final BargingLock lock = new BargingLock();
   private final Condition changed = lock.newCondition();
   private final Deque<T> items = new ArrayDeque<>();
   private @Nullable PeerException failure;
+  private long held;
   private boolean ended;
   private boolean closed;
 
   /** Creates a pipe. {@code onClose} runs once, on the thread of the reader that closes it. */
   public Pipe(int limit, Runnable onClose) {
+    this(limit, item -> 1, onClose);
+  }
+
+  /** Creates a pipe whose limit is on the weight of its items. */
+  public Pipe(int limit, ToIntFunction<T> weight, Runnable onClose) {
     this.limit = limit;
+    this.weight = weight;
     this.onClose = onClose;
   }
 
@@ -32,9 +41,10 @@ public final class Pipe<T> implements Arrivals<T> {
   public boolean offer(T item) {
     lock.lock();
     try {
-      if (ended || items.size() >= limit) {
+      if (ended || held >= limit) {
         return false;
       }
+      held += weight.applyAsInt(item);
       changed.signal();
       return items.add(item);
     } finally {
@@ -79,7 +89,9 @@ public final class Pipe<T> implements Arrivals<T> {
       if (items.isEmpty() && failure != null) {
         throw Waits.again(failure);
       }
-      return Optional.ofNullable(items.poll());
+      T item = items.poll();
+      held -= item == null ? 0 : weight.applyAsInt(item);
+      return Optional.ofNullable(item);
     } catch (InterruptedException e) {
       throw Waits.interrupted(e);
     } finally {

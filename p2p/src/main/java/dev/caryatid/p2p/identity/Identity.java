@@ -2,6 +2,7 @@ package dev.caryatid.p2p.identity;
 
 import dev.caryatid.p2p.PeerId;
 import dev.caryatid.p2p.wire.Varint;
+import java.io.IOException;
 import java.security.GeneralSecurityException;
 import java.util.Arrays;
 
@@ -59,11 +60,23 @@ public final class Identity {
     return PublicKeys.peerId(publicKey());
   }
 
-  byte[] sign(byte[] message) {
+  /** Signs a message. */
+  public byte[] sign(byte[] message) {
     try {
       return Ed25519.sign(privateKey, message);
     } catch (GeneralSecurityException e) {
       throw unsupported(e);
+    }
+  }
+
+  /** Returns whether a peer signed a message. {@code key} may be empty if the id holds it. */
+  public static boolean isSignedBy(PeerId peer, byte[] key, byte[] message, byte[] signature) {
+    byte[] id = peer.toBytes();
+    byte[] used = key.length > 0 ? key : Arrays.copyOfRange(id, 2, id.length);
+    try {
+      return PublicKeys.peerId(used).equals(peer) && PublicKeys.verify(used, message, signature);
+    } catch (GeneralSecurityException | IOException | RuntimeException malformed) {
+      return false;
     }
   }
 

@@ -1,6 +1,7 @@
 package dev.caryatid.p2p.kademlia;
 
 import com.google.protobuf.ByteString;
+import dev.caryatid.p2p.Arrivals;
 import dev.caryatid.p2p.Dht;
 import dev.caryatid.p2p.PeerException;
 import dev.caryatid.p2p.PeerException.Kind;
@@ -69,6 +70,21 @@ public final class DhtService implements AutoCloseable {
   /** Returns the view in bytes. */
   public Dht<byte[]> dht() {
     return new DhtView<>(this, Format.bytes());
+  }
+
+  /** Says whether this node provides a key that has no topic. */
+  public void setProviding(byte[] key, boolean providing) {
+    var view = new DhtView<>(this, Format.bytes());
+    if (providing) {
+      view.provide(ByteString.copyFrom(key));
+    } else {
+      view.stopProviding(ByteString.copyFrom(key));
+    }
+  }
+
+  /** Returns the providers of a key that has no topic. */
+  public Arrivals<PeerId> providers(byte[] key) {
+    return new DhtView<>(this, Format.bytes()).getProviders(ByteString.copyFrom(key));
   }
 
   /** Fills the routing table from the peers known so far, and announces what this node provides. */

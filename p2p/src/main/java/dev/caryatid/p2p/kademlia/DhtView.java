@@ -74,7 +74,10 @@ record DhtView<V>(DhtService service, Format<V> format) implements Dht<V> {
 
   @Override
   public void provide(String topic, byte[] key) {
-    ByteString name = name(topic, key);
+    provide(name(topic, key));
+  }
+
+  void provide(ByteString name) {
     service.<Boolean>run(
         (dht, done) -> {
           if (dht.provided.size() >= ProviderStore.MAX_PER_PEER && !dht.provided.contains(name)) {
@@ -89,13 +92,19 @@ record DhtView<V>(DhtService service, Format<V> format) implements Dht<V> {
 
   @Override
   public void stopProviding(String topic, byte[] key) {
-    ByteString name = name(topic, key);
+    stopProviding(name(topic, key));
+  }
+
+  void stopProviding(ByteString name) {
     service.<Boolean>run((dht, done) -> dht.stopProviding(name, () -> done.complete(true)));
   }
 
   @Override
   public Arrivals<PeerId> getProviders(String topic, byte[] key) {
-    ByteString name = name(topic, key);
+    return getProviders(name(topic, key));
+  }
+
+  Arrivals<PeerId> getProviders(ByteString name) {
     var pipe = new Pipe<PeerId>(MAX_PROVIDERS, () -> {});
     Set<PeerId> seen = new HashSet<>();
     CompletableFuture<Boolean> search =

@@ -79,6 +79,11 @@ final class HostSurroundings implements Surroundings {
   }
 
   private PeerStream open(PeerId peer) {
+    // No NAT or firewall hides a peer of this machine, and lookups meet many that have died.
+    if (host.isConnected(peer)
+        || host.addressBook().get(peer).stream().allMatch(Multiaddr::isLoopback)) {
+      return host.open(peer, KadWire.PROTOCOL, CALL_TIMEOUT);
+    }
     long deadline = Waits.deadline(CALL_TIMEOUT);
     host.reach(peer, KadWire.PROTOCOL, CALL_TIMEOUT)
         .ifPresent(

@@ -8,6 +8,7 @@ import dev.caryatid.p2p.PeerId;
 import dev.caryatid.p2p.kademlia.Message.Verb;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
@@ -39,8 +40,10 @@ final class Kademlia {
    * @param newest the highest version, which may mark a removal
    * @param nearest the nodes that replied
    * @param behind those of them that lack that version
+   * @param ahead those that hold a version too far ahead of our clock to be outbid
    */
-  record Reading(@Nullable Entry newest, List<Contact> nearest, List<Contact> behind) {}
+  record Reading(
+      @Nullable Entry newest, List<Contact> nearest, List<Contact> behind, Set<Contact> ahead) {}
 
   final Contact self;
   final ByteString selfBytes;
@@ -104,6 +107,7 @@ final class Kademlia {
 
   void read(ByteString key, Consumer<Reading> then) {
     Map<Contact, Entry> found = new HashMap<>();
+    Set<Contact> ahead = new HashSet<>();
     Lookup.run(
         this,
         Message.of(Verb.GET_VALUE, key),
@@ -111,6 +115,8 @@ final class Kademlia {
           Entry entry = reply.entry();
           if (entry != null && entry.key().equals(key) && isPlausible(entry)) {
             found.put(from, entry);
+          } else if (entry != null && entry.key().equals(key)) {
+            ahead.add(from);
           }
         },
         result -> {
@@ -124,7 +130,7 @@ final class Kademlia {
               behind.add(contact);
             }
           }
-          then.accept(new Reading(newest, result.nearest(), behind));
+          then.accept(new Reading(newest, result.nearest(), behind, ahead));
         });
   }
 
@@ -174,7 +180,7 @@ final class Kademlia {
                   selfBytes,
                   world.now() + LIFE_MILLIS);
           sendToAll(
-              reading.nearest,
+              reading.nearest.stream().filter(contact -> !reading.ahead.contains(contact)).toList(),
               Message.put(entry),
               taken -> {
                 // Readers elsewhere would never see a record that only this node accepts.

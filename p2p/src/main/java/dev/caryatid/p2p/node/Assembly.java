@@ -2,15 +2,19 @@ package dev.caryatid.p2p.node;
 
 import dev.caryatid.p2p.Arrivals;
 import dev.caryatid.p2p.Dht;
+import dev.caryatid.p2p.FileTransfer;
 import dev.caryatid.p2p.Multiaddr;
 import dev.caryatid.p2p.Network;
 import dev.caryatid.p2p.PeerEvent;
 import dev.caryatid.p2p.PeerException;
 import dev.caryatid.p2p.PeerException.Kind;
 import dev.caryatid.p2p.PeerId;
+import dev.caryatid.p2p.PubSub;
 import dev.caryatid.p2p.Requests;
 import dev.caryatid.p2p.calls.Waits;
 import dev.caryatid.p2p.concurrent.BargingLock;
+import dev.caryatid.p2p.files.FileService;
+import dev.caryatid.p2p.gossip.GossipService;
 import dev.caryatid.p2p.host.Host;
 import dev.caryatid.p2p.identity.DataDir;
 import dev.caryatid.p2p.identity.Identity;
@@ -38,6 +42,8 @@ final class Assembly implements Network, Engine.Running {
   private final Host host;
   private final DhtService dht;
   private final RequestService requests;
+  private final GossipService gossip;
+  private final FileService files;
   private final Neighbours neighbours = new Neighbours();
 
   /** How to undo each step of the start, the last first. */
@@ -64,6 +70,10 @@ final class Assembly implements Network, Engine.Running {
     closers.push(dht::close);
     requests = new RequestService(host, this::connect);
     closers.push(requests::close);
+    gossip = new GossipService(host, identity);
+    closers.push(gossip::close);
+    files = new FileService(host, dht, this::connect, settings.dataDir(), settings.maxFilesSize());
+    closers.push(files::close);
     parse(listenAddresses(settings)).forEach(host::listen);
     if (!settings.announce().isEmpty()) {
       host.announce(parse(settings.announce()));
@@ -177,6 +187,16 @@ final class Assembly implements Network, Engine.Running {
   @Override
   public Dht<byte[]> dht() {
     return dht.dht();
+  }
+
+  @Override
+  public PubSub<byte[]> pubSub() {
+    return gossip.view();
+  }
+
+  @Override
+  public FileTransfer files() {
+    return files;
   }
 
   @Override

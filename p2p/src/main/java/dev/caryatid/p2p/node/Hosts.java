@@ -15,9 +15,12 @@ public final class Hosts {
     return Insides.of(node, Host.class);
   }
 
-  /** Returns where a node listens unless told: on free ports, for its link too if it uses mDNS. */
-  public static List<String> defaultAddresses(boolean mdns) {
-    String ip = mdns ? "/ip4/0.0.0.0" : "/ip4/127.0.0.1";
+  /**
+   * Returns where a node listens unless told: on free ports, and beyond loopback if {@code
+   * outward}.
+   */
+  public static List<String> defaultAddresses(boolean outward) {
+    String ip = outward ? "/ip4/0.0.0.0" : "/ip4/127.0.0.1";
     return Transport.hasQuic()
         ? List.of(ip + "/udp/0/quic-v1", ip + "/tcp/0")
         : List.of(ip + "/tcp/0");

@@ -5,8 +5,10 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.caryatid.p2p.PeerException;
 import dev.caryatid.p2p.PeerException.Kind;
 import dev.caryatid.p2p.wire.Text;
+import dev.caryatid.p2p.wire.Ulid;
+import dev.caryatid.p2p.wire.Varint;
 import java.io.ByteArrayOutputStream;
-import java.util.concurrent.ThreadLocalRandom;
+import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.core.JacksonException;
 import tools.jackson.core.JsonParser;
@@ -29,12 +31,12 @@ final class Messages {
   private static final int MAX_ERROR_LENGTH = 64 * 1024;
   private static final String OVERLOADED = "caryatid: overloaded: ";
   private static final String TOO_LARGE = "caryatid: too large: ";
-  private static final String ULID_DIGITS = "0123456789ABCDEFGHJKMNPQRSTVWXYZ";
   private static final int TEXT = 3;
   private static final int ARRAY = 4;
   private static final int MAP = 5;
   private static final int NULL = 0xf6;
   private static final CBORFactory CBOR = new CBORFactory();
+  private static final byte[] SCRIPT_ERROR = errorHead("Script");
 
   /** What a request carries. */
   static final class Request {
@@ -53,7 +55,7 @@ final class Messages {
     var out = new ByteArrayOutputStream(request.data.length + 96);
     head(out, MAP, 2);
     text(out, "debug_id");
-    text(out, ulid());
+    text(out, Ulid.next());
     text(out, "req");
     head(out, MAP, 2);
     text(out, "data");
@@ -84,6 +86,24 @@ final class Messages {
       variant(out, "Script");
       text(out, text.substring(0, Math.min(text.length(), MAX_ERROR_LENGTH)));
     }
+    return out.toByteArray();
+  }
+
+  static boolean isApplicationError(byte[] response) {
+    return response.length > SCRIPT_ERROR.length
+        && Arrays.equals(response, 0, SCRIPT_ERROR.length, SCRIPT_ERROR, 0, SCRIPT_ERROR.length);
+  }
+
+  /** Returns an application error as later hyveOS spells it, which cannot read the other. */
+  static byte[] asAppError(byte[] error) {
+    return Varint.concat(
+        errorHead("App"), Arrays.copyOfRange(error, SCRIPT_ERROR.length, error.length));
+  }
+
+  private static byte[] errorHead(String name) {
+    var out = new ByteArrayOutputStream();
+    variant(out, "Error");
+    variant(out, name);
     return out.toByteArray();
   }
 
@@ -237,15 +257,5 @@ final class Messages {
         Kind.TOO_LARGE,
         "the %s is over the limit of %d MiB once encoded, where a byte may take two"
             .formatted(what, limit >> 20));
-  }
-
-  private static String ulid() {
-    char[] digits = new char[26];
-    long now = System.currentTimeMillis();
-    for (int i = 0; i < digits.length; i++) {
-      int value = i < 10 ? (int) (now >>> (5 * (9 - i))) : ThreadLocalRandom.current().nextInt();
-      digits[i] = ULID_DIGITS.charAt(value & 31);
-    }
-    return new String(digits);
   }
 }

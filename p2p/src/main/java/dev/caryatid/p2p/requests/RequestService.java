@@ -95,7 +95,16 @@ public final class RequestService implements AutoCloseable {
       heldBytes.release(held);
     }
     stream.deadline(MAX_ANSWER_TIME);
-    stream.writeLast(response);
+    boolean renamed = Messages.isApplicationError(response) && runsApps(stream.peer());
+    stream.writeLast(renamed ? Messages.asAppError(response) : response);
+  }
+
+  /** A peer's first request may come before it has said what it speaks. */
+  private boolean runsApps(PeerId peer) {
+    if (host.isConnected(peer)) {
+      host.connect(peer, MAX_ANSWER_TIME);
+    }
+    return host.infoOf(peer).filter(info -> info.protocols().contains("/apps/0.1.0")).isPresent();
   }
 
   private Exchange dispatch(PeerId sender, Messages.Request request) {

@@ -14,7 +14,8 @@ public interface Engine {
       @Nullable Path dataDir,
       @Nullable List<String> allow,
       boolean clientOnly,
-      boolean mdns) {}
+      boolean mdns,
+      long maxFilesSize) {}
 
   /** A started node. */
   interface Running {

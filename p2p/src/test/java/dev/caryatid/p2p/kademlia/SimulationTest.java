@@ -1,6 +1,5 @@
 package dev.caryatid.p2p.kademlia;
 
-import static org.awaitility.Awaitility.await;
 import static java.util.concurrent.TimeUnit.HOURS;
 import static java.util.concurrent.TimeUnit.MINUTES;
 import static org.assertj.core.api.Assertions.assertThat;

@@ -13,6 +13,7 @@ public final class BuiltIns {
           Map.entry("monitor", "console"),
           Map.entry("tracing", "console"),
           Map.entry("hyveos-bridge", "bridge"),
+          Map.entry("gossip-link", "bridge"),
           Map.entry("mesh", "mesh"),
           Map.entry("rabbit-mq", "rabbitmq"),
           Map.entry("clock", "modules"),

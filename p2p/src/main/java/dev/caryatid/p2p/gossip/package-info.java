@@ -1,0 +1,5 @@
+/** Gossipsub 1.1, with signed messages. */
+@NullMarked
+package dev.caryatid.p2p.gossip;
+
+import org.jspecify.annotations.NullMarked;
