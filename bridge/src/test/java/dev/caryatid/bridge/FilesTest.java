@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.caryatid.bridge.proto.Messages;
 import io.grpc.Status.Code;
-import io.netty.util.Timeout;
+import org.junit.jupiter.api.Timeout;
 import java.io.IOException;
 import java.net.URI;
 import java.net.http.HttpClient;
