@@ -1,11 +1,14 @@
 package dev.caryatid.cli;
 
-import java.util.concurrent.Callable;
-import org.jetbrains.kotlin.cli.common.ExitCode;
 import dev.caryatid.p2p.FileId;
-import java.nio.file.Files;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.concurrent.Callable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.ExitCode;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Parameters;
 
 @Command(
     name = "file",
@@ -15,7 +18,9 @@ import java.nio.file.Path;
 final class FileCommand {
   private FileCommand() {}
 
-  @Command(name = "publish", description = "Prints a file's id, and serves it until SIGTERM or SIGINT.")
+  @Command(
+      name = "publish",
+      description = "Prints a file's id, and serves it until SIGTERM or SIGINT.")
   static final class Publish implements Callable<Integer> {
     @Mixin MeshClient client = new MeshClient();
 
@@ -41,7 +46,9 @@ final class FileCommand {
     }
   }
 
-  @Command(name = "get", description = "Fetches a file and checks its hash. Notes its progress on standard error.")
+  @Command(
+      name = "get",
+      description = "Fetches a file and checks its hash. Notes its progress on standard error.")
   static final class Get implements Callable<Integer> {
     @Mixin MeshClient client = new MeshClient();
 

@@ -1,10 +1,15 @@
 package dev.caryatid.cli;
 
-import java.util.concurrent.Callable;
-import org.jetbrains.kotlin.cli.common.ExitCode;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.caryatid.p2p.PubSub;
 import dev.caryatid.process.topic.Topics;
-import static java.nio.charset.StandardCharsets.UTF_8;
+import java.util.concurrent.Callable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.ExitCode;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
 
 @Command(
     name = "gossip",
@@ -12,11 +17,14 @@ import static java.nio.charset.StandardCharsets.UTF_8;
     synopsisSubcommandLabel = "COMMAND",
     subcommands = {GossipCommand.Pub.class, GossipCommand.Sub.class})
 final class GossipCommand {
-  private static final String TOPIC_HELP = "With its prefix: app/ for hyveOS, or script/ for its release 0.1.";
+  private static final String TOPIC_HELP =
+      "With its prefix: app/ for hyveOS, or script/ for its release 0.1.";
 
   private GossipCommand() {}
 
-  @Command(name = "pub", description = "Publishes one message, or exits 1 if no peer takes its topic.")
+  @Command(
+      name = "pub",
+      description = "Publishes one message, or exits 1 if no peer takes its topic.")
   static final class Pub implements Callable<Integer> {
     @Mixin MeshClient client = new MeshClient();
 
@@ -40,7 +48,8 @@ final class GossipCommand {
 
   @Command(
       name = "sub",
-      description = "Prints each message's bytes and a line end. Notes 'ready' on standard error once subscribed.")
+      description =
+          "Prints each message's bytes and a line end. Notes 'ready' on standard error once subscribed.")
   static final class Sub implements Callable<Integer> {
     @Mixin MeshClient client = new MeshClient();
 

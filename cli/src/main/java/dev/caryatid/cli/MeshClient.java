@@ -1,9 +1,9 @@
 package dev.caryatid.cli;
 
-import dev.caryatid.p2p.node.Hosts;
 import dev.caryatid.p2p.Multiaddr;
 import dev.caryatid.p2p.Node;
 import dev.caryatid.p2p.PeerException;
+import dev.caryatid.p2p.node.Hosts;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -48,7 +48,8 @@ final class MeshClient {
         builder.mdns();
       }
       if (listens) {
-        boolean far = mdns || !bootstrap.stream().map(Multiaddr::parse).allMatch(Multiaddr::isLoopback);
+        boolean far =
+            mdns || !bootstrap.stream().map(Multiaddr::parse).allMatch(Multiaddr::isLoopback);
         Hosts.defaultAddresses(far).forEach(address -> builder.listen(Multiaddr.parse(address)));
       }
       bootstrap.forEach(address -> builder.bootstrap(Multiaddr.parse(address)));

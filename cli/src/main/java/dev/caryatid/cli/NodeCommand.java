@@ -97,7 +97,10 @@ final class NodeCommand implements Runnable {
       return "";
     }
     String table =
-        "[module.hyveos-bridge]\n" + path("socket", bridgeSocket) + path("shared-dir", sharedDir) + list("allow-origins", origins);
+        "[module.hyveos-bridge]\n"
+            + path("socket", bridgeSocket)
+            + path("shared-dir", sharedDir)
+            + list("allow-origins", origins);
     if (bridge == null) {
       return table;
     }

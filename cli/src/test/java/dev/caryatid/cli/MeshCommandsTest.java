@@ -1,13 +1,13 @@
 package dev.caryatid.cli;
 
-import java.time.Duration;
-import java.nio.file.Files;
-import java.io.RandomAccessFile;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.caryatid.fixtures.Program;
 import dev.caryatid.fixtures.Programs;
+import java.io.RandomAccessFile;
+import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -47,8 +47,13 @@ class MeshCommandsTest {
   @Test
   void gossipPassesThroughAPlainNode() {
     String address = addressOf(programs.caryatid("node").start());
-    assertThat(run(1, "gossip", "pub", "app/t", "unheard", "--bootstrap", address).stderr()).contains("no connected peer takes");
-    Program sub = programs.caryatid("gossip", "sub", "app/t", "--count", 1, "--bootstrap", address).start().awaitLog("ready");
+    assertThat(run(1, "gossip", "pub", "app/t", "unheard", "--bootstrap", address).stderr())
+        .contains("no connected peer takes");
+    Program sub =
+        programs
+            .caryatid("gossip", "sub", "app/t", "--count", 1, "--bootstrap", address)
+            .start()
+            .awaitLog("ready");
 
     run(0, "gossip", "pub", "app/t", "hello", "--bootstrap", address);
 
@@ -65,10 +70,24 @@ class MeshCommandsTest {
     String address = addressOf(programs.caryatid("node").start());
     String options = "-Xmx128m -Djava.io.tmpdir=" + folder;
     Duration patience = Duration.ofMinutes(4);
-    Program holder = programs.caryatid("file", "publish", file, "--bootstrap", address).env("CARYATID_OPTS", options).start().patience(patience);
+    Program holder =
+        programs
+            .caryatid("file", "publish", file, "--bootstrap", address)
+            .env("CARYATID_OPTS", options)
+            .start()
+            .patience(patience);
 
     Program asker =
-        programs.caryatid("file", "get", holder.awaitLine("0"), folder.resolve("copy"), "--bootstrap", address).env("CARYATID_OPTS", options).start();
+        programs
+            .caryatid(
+                "file",
+                "get",
+                holder.awaitLine("0"),
+                folder.resolve("copy"),
+                "--bootstrap",
+                address)
+            .env("CARYATID_OPTS", options)
+            .start();
 
     assertThat(asker.patience(patience).awaitExit(0).stderr()).contains("50% of", "100% of");
     assertThat(Files.mismatch(file, folder.resolve("copy"))).isEqualTo(-1);
