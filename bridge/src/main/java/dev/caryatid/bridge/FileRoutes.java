@@ -115,7 +115,9 @@ final class FileRoutes {
     if (response.headWritten()) {
       response.reset();
     } else if (!response.closed()) {
-      request.handler(discarded -> {}).resume();
+      if (!request.isEnded()) {
+ request.handler(discarded -> {}).resume();
+}
       response.setStatusCode(status).putHeader("content-type", "application/json");
       response.end(
           JsonMapper.shared().writeValueAsString(Map.of("success", false, "error", reason)));
@@ -210,7 +212,6 @@ final class FileRoutes {
           .endHandler(
               none -> {
                 ended = true;
-                request.resume(); // Or the connection would read no further request.
                 wanted.complete(Optional.empty());
               });
       if ("100-continue".equalsIgnoreCase(request.getHeader("expect"))) {

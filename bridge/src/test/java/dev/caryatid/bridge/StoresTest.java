@@ -141,7 +141,7 @@ class StoresTest {
               Stream.of(ScriptNames.getDescriptor(), BridgeNames.getDescriptor())
                   .flatMap(file -> file.getServices().stream())
                   .flatMap(service -> service.getMethods().stream()))
-          .hasSize(28)
+          .hasSize(38)
           .allSatisfy(
               method ->
                   assertThat(

@@ -132,6 +132,12 @@ final class MeshBus implements Bus, Reporter {
   public void flush(Duration timeout) {
     roster.flush(timeout);
     exchange.unreachable.check();
+    if (!roster.hasHadMember() && !mesh.status().up()) {
+      throw new BusException(
+          "bus "
+              + exchange.context.id()
+              + " has reached no bootstrap peer, so no other process has had its messages");
+    }
   }
 
   @Override
@@ -167,7 +173,7 @@ final class MeshBus implements Bus, Reporter {
 
   @Override
   public Map<String, String> unreachable() {
-    Map<String, String> causes = exchange.unreachable.byId();
+    Map<String, String> causes = exchange.unreachable.shown();
     roster.entries().stream()
         .map(Roster.Entry::member)
         .filter(member -> member.state() == Member.State.AWAY)

@@ -59,6 +59,7 @@ final class Roster {
   private final Map<Long, Consumer<Frames>> declared = new LinkedHashMap<>();
   private boolean withdrawn;
   private volatile boolean closed;
+  private volatile boolean hasHadMember;
 
   Roster(Exchange exchange, Host host, Dialer dialer) {
     this.exchange = exchange;
@@ -73,6 +74,10 @@ final class Roster {
 
   Collection<Entry> entries() {
     return members.values();
+  }
+
+  boolean hasHadMember() {
+    return hasHadMember;
   }
 
   boolean isClosed() {
@@ -100,7 +105,8 @@ final class Roster {
           });
       var entry = new Entry(member, new Inbound(member, this), member.syncIfPresent());
       members.put(peer, entry);
-      exchange.unreachable.remove(peer);
+      hasHadMember = true;
+      exchange.unreachable.joined(peer);
       var unused =
           member.sync().thenAccept(declared -> lock.run(() -> endAbsence(member, declared)));
       Exchange.log.info("bus {}: {} has joined", exchange.context.id(), member);
@@ -323,6 +329,7 @@ final class Roster {
         member.become(Member.State.AWAY, "fell silent");
         dialer.keepCalling(member.peer);
       } else if (silence > SILENCE_NANOS + exchange.settings.resumeTimeout().toNanos()) {
+        exchange.unreachable.forget(member.peer);
         end(member, "did not resume in time");
       }
     } finally {

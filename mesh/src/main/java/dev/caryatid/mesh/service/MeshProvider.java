@@ -43,7 +43,7 @@ public final class MeshProvider implements ServiceProvider {
     if (settings.isHiddenByLoopback()) {
       log.warn(
           "this node listens only on loopback, so other machines cannot dial it, and two such nodes"
-              + " cannot meet; set listen in [mesh], for example to /ip4/0.0.0.0/tcp/0");
+              + " cannot meet; set listen (or --listen), for example to /ip4/0.0.0.0/udp/0/quic-v1");
     }
     boolean expectsPeers =
         settings.bootstrap().stream()

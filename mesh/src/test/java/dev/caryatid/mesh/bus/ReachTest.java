@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.caryatid.fixtures.Programs;
 import dev.caryatid.fixtures.UdpRelay;
+import dev.caryatid.p2p.identity.Identity;
 import java.io.IOException;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -50,5 +51,15 @@ class ReachTest {
     members.log.awaitLine("WARN", "cannot reach member " + id);
     first.process().close();
     Members.eventually(() -> assertThatCode(() -> second.bus().flush()).doesNotThrowAnyException());
+  }
+
+  @Test
+  void aFlushFailsWhileNoBootstrapPeerHasEverAnswered() {
+    var lonely =
+        members.start(
+            "bootstrap = '/ip4/127.0.0.1/tcp/1/p2p/" + Identity.generate().peerId() + "'", "");
+
+    assertThatThrownBy(() -> lonely.bus().flush())
+        .hasMessageContaining("reached no bootstrap peer");
   }
 }

@@ -5,12 +5,14 @@ import io.netty.bootstrap.Bootstrap;
 import io.netty.bootstrap.ServerBootstrap;
 import io.netty.channel.ChannelFuture;
 import io.netty.channel.ChannelHandler;
+import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInitializer;
 import io.netty.channel.ChannelOption;
 import io.netty.channel.WriteBufferWaterMark;
 import io.netty.channel.socket.SocketChannel;
 import io.netty.channel.socket.nio.NioServerSocketChannel;
 import io.netty.channel.socket.nio.NioSocketChannel;
+import io.netty.handler.ssl.SslHandler;
 import java.net.ConnectException;
 import java.net.InetSocketAddress;
 import java.net.Socket;
@@ -81,11 +83,17 @@ final class TcpSockets {
       protected void initChannel(SocketChannel channel) {
         Session session = sessions.get();
         transport.sockets.add(channel);
-        session.onClosed(() -> transport.later(channel::close));
+        session.onClosed(() -> transport.later(() -> closeAtOnce(channel)));
         channel.config().setTcpNoDelay(true).setWriteBufferWaterMark(UNSENT);
         channel.pipeline().addLast(new Upgrade(dialler, session, tls, () -> engine(dialler)));
       }
     };
+  }
+
+  /** TLS would wait to say goodbye to a peer that may be cut off, and warn when it could not. */
+  private static ChannelFuture closeAtOnce(SocketChannel channel) {
+    ChannelHandlerContext tls = channel.flush().pipeline().context(SslHandler.class);
+    return tls == null ? channel.close() : tls.close();
   }
 
   private SSLEngine engine(boolean dialler) {
