@@ -25,6 +25,7 @@
     <module>testkit</module>
     <module>stress</module>
     <module>rabbitmq</module>
+    <module>nats</module>
     <module>p2p</module>
     <module>mesh</module>
     <module>bridge</module>
@@ -87,6 +88,11 @@
       <dependency>
         <groupId>dev.caryatid</groupId>
         <artifactId>caryatid-fixtures</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.caryatid</groupId>
+        <artifactId>caryatid-nats</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>
@@ -252,6 +258,11 @@
         <groupId>org.openjdk.jmh</groupId>
         <artifactId>jmh-core</artifactId>
         <version>${jmh.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>io.nats</groupId>
+        <artifactId>jnats</artifactId>
+        <version>2.26.0</version>
       </dependency>
       <dependency>
         <groupId>com.rabbitmq</groupId>

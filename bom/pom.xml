@@ -44,6 +44,11 @@
       </dependency>
       <dependency>
         <groupId>dev.caryatid</groupId>
+        <artifactId>caryatid-nats</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.caryatid</groupId>
         <artifactId>caryatid-rabbitmq</artifactId>
         <version>${project.version}</version>
       </dependency>

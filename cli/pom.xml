@@ -22,6 +22,10 @@
     </dependency>
     <dependency>
       <groupId>dev.caryatid</groupId>
+      <artifactId>caryatid-nats</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>dev.caryatid</groupId>
       <artifactId>caryatid-rabbitmq</artifactId>
     </dependency>
     <dependency>

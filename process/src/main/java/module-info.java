@@ -13,6 +13,7 @@ module dev.caryatid.process {
   requires static micrometer.core;
 
   exports dev.caryatid.process;
+  exports dev.caryatid.process.broker;
   exports dev.caryatid.process.spi;
   exports dev.caryatid.process.codec to
       dev.caryatid.bridge,
@@ -30,7 +31,6 @@ module dev.caryatid.process {
       dev.caryatid.console,
       dev.caryatid.mesh,
       dev.caryatid.modules,
-      dev.caryatid.rabbitmq,
       dev.caryatid.rest;
 
   // The codec writes the start-up message and the console's state by reflection.

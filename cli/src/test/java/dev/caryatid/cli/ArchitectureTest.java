@@ -37,6 +37,7 @@ class ArchitectureTest {
           entry("sdk", List.of()),
           entry("process", List.of("sdk")),
           entry("rabbitmq", List.of("process")),
+          entry("nats", List.of("process")),
           entry("http", List.of()),
           entry("rest", List.of("process", "http")),
           entry("modules", List.of("process")),
@@ -45,7 +46,7 @@ class ArchitectureTest {
           entry("bridge", List.of("mesh", "http")),
           entry("console", List.of("process", "http")),
           entry("testkit", List.of("process")),
-          entry("cli", List.of("rabbitmq", "rest", "modules", "bridge", "console", "testkit")));
+          entry("cli", List.of("rabbitmq", "nats", "rest", "modules", "bridge", "console", "testkit")));
 
   private static final JavaClasses CLASSES =
       new ClassFileImporter()
@@ -119,7 +120,7 @@ class ArchitectureTest {
 
   /** On Java 21, a virtual thread that waits inside a monitor keeps its carrier from all others. */
   @ParameterizedTest
-  @ValueSource(strings = {"mesh", "p2p", "rabbitmq", "cli.logging"})
+  @ValueSource(strings = {"mesh", "p2p", "rabbitmq", "nats", "process.broker", "cli.logging"})
   void codeThatVirtualThreadsRunUsesNoMonitor(String name) {
     JavaClasses part =
         CLASSES.that(JavaClass.Predicates.resideInAPackage("dev.caryatid." + name + ".."));

@@ -29,6 +29,7 @@ class ShippingTest {
           "process",
           "rest",
           "rabbitmq",
+          "nats",
           "modules",
           "p2p",
           "mesh",

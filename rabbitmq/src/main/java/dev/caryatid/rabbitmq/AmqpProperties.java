@@ -1,17 +1,12 @@
 package dev.caryatid.rabbitmq;
 
 import com.rabbitmq.client.AMQP.BasicProperties;
+import dev.caryatid.process.broker.BrokerTopics;
+import dev.caryatid.process.broker.FailureHeaders;
 import dev.caryatid.process.spi.Dialect;
 import dev.caryatid.process.spi.TraceContext;
-import dev.caryatid.process.topic.Topics;
 import dev.caryatid.sdk.BusException;
-import dev.caryatid.sdk.HandlerFailedException;
-import dev.caryatid.sdk.NoHandlerException;
-import dev.caryatid.sdk.OverloadedException;
-import dev.caryatid.sdk.RejectedException;
-import java.util.HashMap;
 import java.util.Map;
-import java.util.Objects;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
@@ -24,15 +19,9 @@ final class AmqpProperties {
 
   private static final String EVENT = "caryatid.1.event";
   private static final String COPY = "x-caryatid-copy";
-  private static final String KIND = "x-caryatid-failure";
-  private static final String ERROR = "x-caryatid-error";
-  private static final String CAUSE_TYPE = "x-caryatid-cause-type";
-  private static final String REJECTION_CODE = "x-caryatid-rejection-code";
-  private static final String REJECTION_MESSAGE = "x-caryatid-rejection-message";
   private static final String TRACE_PARENT = "traceparent";
   private static final String TRACE_STATE = "tracestate";
   static final int PERSISTENT = 2;
-  private static final int MAX_TEXT = 2000;
   private static final long MAX_TTL_MILLIS = TimeUnit.DAYS.toMillis(30);
   private static final BasicProperties BARE = new BasicProperties();
   private static final BasicProperties BARE_PERSISTENT =
@@ -139,52 +128,14 @@ final class AmqpProperties {
     return new BasicProperties.Builder().type(form.type).build();
   }
 
-  /** A rejection is written so that release 0.1.0 reads it as a handler's failure. */
   static BasicProperties failure(String id, BusException failure) {
-    String kind =
-        switch (failure) {
-          case HandlerFailedException unused -> "handler-failed";
-          case RejectedException unused -> "handler-failed";
-          case OverloadedException unused -> "overloaded";
-          case NoHandlerException unused -> "no-handler";
-          default -> "other";
-        };
-    String error = String.valueOf(failure.getMessage());
-    Map<String, Object> headers = new HashMap<>();
-    if (failure instanceof RejectedException rejection) {
-      headers.put(REJECTION_CODE, rejection.code());
-      headers.put(REJECTION_MESSAGE, error);
-      error = "the request was rejected (" + rejection.code() + "): " + error;
-    } else if (failure instanceof HandlerFailedException thrown) {
-      headers.put(CAUSE_TYPE, Topics.escape(thrown.causeType(), MAX_TEXT));
-    }
-    headers.put(KIND, kind);
-    headers.put(ERROR, Topics.escape(error, MAX_TEXT));
-    return new BasicProperties.Builder().type(FAILURE).correlationId(id).headers(headers).build();
+    return AmqpHeaders.add(
+        new BasicProperties.Builder().type(FAILURE).correlationId(id).build(),
+        FailureHeaders.of(failure));
   }
 
   static BusException readFailure(BasicProperties properties) {
-    String error = Topics.escape(String.valueOf(AmqpHeaders.get(properties, ERROR)), MAX_TEXT);
-    return switch (String.valueOf(AmqpHeaders.get(properties, KIND))) {
-      case "handler-failed" -> readHandlerFailure(properties, error);
-      case "overloaded" -> new OverloadedException(error);
-      case "no-handler" -> new NoHandlerException(error);
-      default -> new BusException(error);
-    };
-  }
-
-  private static BusException readHandlerFailure(BasicProperties properties, String error) {
-    String code = AmqpHeaders.get(properties, REJECTION_CODE);
-    String message = AmqpHeaders.get(properties, REJECTION_MESSAGE);
-    if (code != null && message != null) {
-      try {
-        return new RejectedException(code, message);
-      } catch (IllegalArgumentException badCode) {
-        return new HandlerFailedException(error);
-      }
-    }
-    String causeType = Objects.requireNonNullElse(AmqpHeaders.get(properties, CAUSE_TYPE), "");
-    return new HandlerFailedException(error, Topics.escape(causeType, MAX_TEXT), null);
+    return FailureHeaders.read(name -> AmqpHeaders.get(properties, name));
   }
 
   /** Returns how long a request's caller meant to wait, or a month if it did not say. */
@@ -199,7 +150,7 @@ final class AmqpProperties {
 
   static @Nullable String copyId(BasicProperties properties) {
     String id = AmqpHeaders.get(properties, COPY);
-    return id != null && id.length() <= Topics.MAX_BYTES ? id : null;
+    return id != null && id.length() <= BrokerTopics.MAX_BYTES ? id : null;
   }
 
   private static @Nullable Map<String, Object> copyHeader(@Nullable String copyId) {

@@ -2,7 +2,7 @@ package dev.caryatid.rabbitmq;
 
 import com.rabbitmq.client.AMQP;
 import com.rabbitmq.client.ShutdownSignalException;
-import dev.caryatid.process.topic.Topics;
+import dev.caryatid.process.broker.BrokerTopics;
 import java.lang.reflect.InvocationHandler;
 import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Proxy;
@@ -49,13 +49,13 @@ final class BrokerErrors {
   private static String describe(Throwable failure) {
     Reply reply = reply(failure);
     if (reply != null) {
-      return Topics.escape(reply.text, MAX_TEXT);
+      return BrokerTopics.escape(reply.text, MAX_TEXT);
     }
     Throwable root = failure;
     for (int depth = 0; root.getCause() != null && depth < MAX_DEPTH; depth++) {
       root = root.getCause();
     }
-    return Topics.escape(root.toString().replaceFirst("^([a-z]+\\.)+", ""), MAX_TEXT);
+    return BrokerTopics.escape(root.toString().replaceFirst("^([a-z]+\\.)+", ""), MAX_TEXT);
   }
 
   static <T> @Nullable T cause(Throwable failure, Class<T> type) {

@@ -1,6 +1,6 @@
 package dev.caryatid.rabbitmq;
 
-import static dev.caryatid.process.topic.Topics.quote;
+import static dev.caryatid.process.broker.BrokerTopics.quote;
 import static dev.caryatid.rabbitmq.RabbitMqBus.log;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;

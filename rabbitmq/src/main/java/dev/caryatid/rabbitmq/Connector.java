@@ -1,6 +1,6 @@
 package dev.caryatid.rabbitmq;
 
-import static dev.caryatid.process.topic.Topics.quote;
+import static dev.caryatid.process.broker.BrokerTopics.quote;
 
 import com.rabbitmq.client.AMQP;
 import com.rabbitmq.client.AuthenticationFailureException;

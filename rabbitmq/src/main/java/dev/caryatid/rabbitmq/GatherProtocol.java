@@ -1,9 +1,8 @@
 package dev.caryatid.rabbitmq;
 
 import com.rabbitmq.client.AMQP.BasicProperties;
-import dev.caryatid.process.topic.Topics;
-import java.util.Map;
-import org.jspecify.annotations.Nullable;
+import dev.caryatid.process.broker.BrokerTopics;
+import dev.caryatid.process.broker.GatherTally;
 
 /**
  * The messages of a gather. They use an exchange of their own, so other programs never see them.
@@ -17,9 +16,6 @@ final class GatherProtocol {
   static final BasicProperties REPLY =
       new BasicProperties.Builder().type("caryatid.1.gathered").build();
 
-  private static final String PATTERN = "x-caryatid-pattern";
-  private static final String REPLICAS = "x-caryatid-replicas";
-
   /** What each answer says of its handler: the pattern, and its replicas in all processes. */
   record Replicas(String pattern, int count) {}
 
@@ -27,9 +23,9 @@ final class GatherProtocol {
 
   /** Counts two for each word before the first wildcard, and one more unless that is a hash. */
   static int rank(String pattern) {
-    String[] words = Topics.words(pattern);
+    String[] words = BrokerTopics.words(pattern);
     int plain = 0;
-    while (plain < words.length && !Topics.isWildcard(words[plain])) {
+    while (plain < words.length && !BrokerTopics.isWildcard(words[plain])) {
       plain++;
     }
     return 2 * plain + (plain < words.length && words[plain].equals("#") ? 0 : 1);
@@ -60,15 +56,6 @@ final class GatherProtocol {
   static BasicProperties answer(BasicProperties outcome, String id, Replicas replicas) {
     return AmqpHeaders.add(
         outcome.builder().correlationId(id).build(),
-        Map.of(PATTERN, replicas.pattern, REPLICAS, Integer.toString(replicas.count)));
-  }
-
-  /** Returns null unless the message is an answer to a gather. */
-  static @Nullable Replicas replicas(BasicProperties properties) {
-    String pattern = AmqpHeaders.get(properties, PATTERN);
-    String count = AmqpHeaders.get(properties, REPLICAS);
-    return pattern != null && count != null && count.matches("[1-9]\\d{0,8}")
-        ? new Replicas(pattern, Integer.parseInt(count))
-        : null;
+        GatherTally.headers(replicas.pattern, replicas.count));
   }
 }

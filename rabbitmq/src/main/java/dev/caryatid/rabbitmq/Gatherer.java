@@ -1,9 +1,9 @@
 package dev.caryatid.rabbitmq;
 
-import static dev.caryatid.process.topic.Topics.MOST_SPECIFIC_FIRST;
-import static dev.caryatid.process.topic.Topics.quote;
+import static dev.caryatid.process.broker.BrokerTopics.quote;
 
 import com.rabbitmq.client.AMQP.BasicProperties;
+import dev.caryatid.process.broker.GatherTally;
 import dev.caryatid.process.spi.BusContext;
 import dev.caryatid.process.spi.Dialect;
 import dev.caryatid.process.spi.Gathering;
@@ -51,12 +51,13 @@ final class Gatherer {
     }
   }
 
-  void answered(GatherProtocol.Replicas replicas, BasicProperties properties, byte[] body) {
+  void answered(BasicProperties properties, byte[] body) {
     Question question = open.get(String.valueOf(properties.getCorrelationId()));
-    if (question == null || !question.admit(replicas)) {
+    OutgoingRequest replica =
+        question == null ? null : question.tally.admit(name -> AmqpHeaders.get(properties, name));
+    if (replica == null) {
       return;
     }
-    OutgoingRequest replica = question.gathering.forOneReplica();
     if (AmqpProperties.FAILURE.equals(properties.getType())) {
       replica.fail(AmqpProperties.readFailure(properties));
     } else {
@@ -70,6 +71,7 @@ final class Gatherer {
    */
   private final class Question implements OutgoingMessage {
     final Gathering gathering;
+    final GatherTally tally;
     final String id;
     private final byte[] body;
     private final int size;
@@ -82,13 +84,9 @@ final class Gatherer {
      */
     private volatile boolean probing;
 
-    private @Nullable String pattern;
-    private int admitted;
-    private int ofOtherPatterns;
-    private int replicaCount;
-
     Question(Gathering gathering) {
       this.gathering = gathering;
+      tally = new GatherTally(gathering);
       id = Dialect.idWord(gathering.id());
       body = sender.encode(gathering.body());
       size = body.length + sender.sizeOf(gathering.headers());
@@ -113,26 +111,6 @@ final class Gatherer {
             context.id(),
             quote(gathering.topic()));
       }
-    }
-
-    /**
-     * Returns whether an answer counts: it does unless a more specific pattern has answered. Of the
-     * numbers of replicas it believes the highest, so that none which came or went hides another.
-     */
-    boolean admit(GatherProtocol.Replicas replicas) {
-      int order = pattern == null ? -1 : MOST_SPECIFIC_FIRST.compare(replicas.pattern(), pattern);
-      if (order > 0) {
-        return false;
-      }
-      if (order < 0) {
-        pattern = replicas.pattern();
-        ofOtherPatterns = admitted;
-        replicaCount = 0;
-      }
-      admitted++;
-      replicaCount = Math.max(replicaCount, replicas.count());
-      gathering.expect(Math.max(admitted, ofOtherPatterns + replicaCount));
-      return true;
     }
 
     @Override

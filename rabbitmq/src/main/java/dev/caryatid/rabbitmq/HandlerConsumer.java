@@ -1,15 +1,14 @@
 package dev.caryatid.rabbitmq;
 
-import static dev.caryatid.process.topic.Topics.quote;
+import static dev.caryatid.process.broker.BrokerTopics.quote;
 
 import com.rabbitmq.client.AMQP;
 import com.rabbitmq.client.AMQP.BasicProperties;
 import com.rabbitmq.client.GetResponse;
+import dev.caryatid.process.broker.BrokerTopics;
 import dev.caryatid.process.spi.BusContext;
 import dev.caryatid.process.spi.Dialect;
 import dev.caryatid.process.spi.Responder;
-import dev.caryatid.process.topic.TopicTrie;
-import dev.caryatid.process.topic.Topics;
 import dev.caryatid.sdk.BusException;
 import dev.caryatid.sdk.MessageFormatException;
 import dev.caryatid.sdk.NoHandlerException;
@@ -139,11 +138,10 @@ final class HandlerConsumer extends QueueConsumer {
 
   /** The bindings are wider than the pattern, and a more specific handler has its own copy. */
   private boolean isFor(String topic) {
-    var patterns = new TopicTrie<String>();
-    patterns.put(pattern, pattern);
     Responder other = context.handlerFor(topic);
-    return !patterns.match(topic).isEmpty()
-        && (other == null || Topics.MOST_SPECIFIC_FIRST.compare(pattern, other.pattern()) <= 0);
+    return BrokerTopics.matcher(pattern).test(topic)
+        && (other == null
+            || BrokerTopics.MOST_SPECIFIC_FIRST.compare(pattern, other.pattern()) <= 0);
   }
 
   private void refuse(AmqpProperties.@Nullable Suffixed parts, BasicProperties properties) {

@@ -1,10 +1,10 @@
 package dev.caryatid.rabbitmq;
 
 import com.rabbitmq.client.AMQP.BasicProperties;
+import dev.caryatid.process.broker.BrokerTopics;
 import dev.caryatid.process.spi.Headers;
 import dev.caryatid.process.spi.Request;
 import dev.caryatid.process.spi.TraceContext;
-import dev.caryatid.process.topic.Topics;
 import dev.caryatid.sdk.BusException;
 import dev.caryatid.sdk.HandlerFailedException;
 import dev.caryatid.sdk.MessageFormatException;
@@ -78,7 +78,8 @@ abstract class IncomingRequest implements Request {
     if (queue != null) {
       var failure =
           new HandlerFailedException(
-              "the reply on %s could not be sent, as %s".formatted(Topics.quote(topic), cause),
+              "the reply on %s could not be sent, as %s"
+                  .formatted(BrokerTopics.quote(topic), cause),
               MessageFormatException.class.getName(),
               null);
       sendFailure(sender, queue, arrival.properties(), propertiesOf(failure));

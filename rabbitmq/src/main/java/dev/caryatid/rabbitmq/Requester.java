@@ -1,10 +1,11 @@
 package dev.caryatid.rabbitmq;
 
-import static dev.caryatid.process.topic.Topics.quote;
+import static dev.caryatid.process.broker.BrokerTopics.quote;
 
 import com.rabbitmq.client.AMQP.BasicProperties;
 import com.rabbitmq.client.Channel;
 import com.rabbitmq.client.Return;
+import dev.caryatid.process.broker.GatherTally;
 import dev.caryatid.process.spi.BusContext;
 import dev.caryatid.process.spi.Dialect;
 import dev.caryatid.process.spi.OutgoingRequest;
@@ -51,9 +52,8 @@ final class Requester implements ConnectionSupervisor.Part {
   }
 
   private void answered(String key, BasicProperties properties, byte[] body) {
-    GatherProtocol.Replicas replicas = GatherProtocol.replicas(properties);
-    if (replicas != null) {
-      gatherer.answered(replicas, properties, body);
+    if (GatherTally.isAnswer(name -> AmqpHeaders.get(properties, name))) {
+      gatherer.answered(properties, body);
       return;
     }
     if (AmqpProperties.FAILURE.equals(properties.getType())) {

@@ -1,15 +1,16 @@
 package dev.caryatid.rabbitmq;
 
-import static dev.caryatid.process.topic.Topics.quote;
+import static dev.caryatid.process.broker.BrokerTopics.quote;
 
 import com.rabbitmq.client.AMQP;
 import com.rabbitmq.client.Channel;
+import dev.caryatid.process.broker.BrokerTopics;
+import dev.caryatid.process.broker.Retries;
 import dev.caryatid.process.spi.BusContext;
 import dev.caryatid.process.spi.Envelope;
 import dev.caryatid.process.spi.Patience;
 import dev.caryatid.process.spi.Receipt;
 import dev.caryatid.process.spi.Sink;
-import dev.caryatid.process.topic.TopicTrie;
 import dev.caryatid.sdk.BusException;
 import java.io.IOException;
 import java.time.Duration;
@@ -19,6 +20,7 @@ import java.util.Objects;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -27,13 +29,11 @@ import org.jspecify.annotations.Nullable;
  * messages then wait here, within the prefetch.
  */
 final class SubscriptionConsumer extends QueueConsumer {
-  private static final Duration MAX_RETRY_DELAY = Duration.ofSeconds(30);
-
   private final Settings settings;
   private final Sink sink;
   private final DeadLetters deadLetters;
   private final String key;
-  private final @Nullable TopicTrie<String> filter;
+  private final Predicate<String> filter;
   private final Queue<Envelope> waiting = new ConcurrentLinkedQueue<>();
   private final AtomicInteger waitingCount = new AtomicInteger();
   private final DuplicateFilter resends = new DuplicateFilter();
@@ -52,10 +52,7 @@ final class SubscriptionConsumer extends QueueConsumer {
     this.settings = settings;
     this.sink = sink;
     this.key = Topology.bindingKey(sink.pattern());
-    this.filter = key.equals(sink.pattern()) ? null : new TopicTrie<>();
-    if (filter != null) {
-      filter.put(sink.pattern(), key);
-    }
+    this.filter = key.equals(sink.pattern()) ? topic -> true : BrokerTopics.matcher(sink.pattern());
     String group = sink.group();
     this.name =
         group == null
@@ -137,8 +134,7 @@ final class SubscriptionConsumer extends QueueConsumer {
       arrival.ticket().reject(false);
       return;
     }
-    if (resends.isSpare(arrival.properties(), arrival.redelivered())
-        || (filter != null && filter.match(topic).isEmpty())) {
+    if (resends.isSpare(arrival.properties(), arrival.redelivered()) || !filter.test(topic)) {
       arrival.ticket().acknowledge();
       return;
     }
@@ -277,11 +273,9 @@ final class SubscriptionConsumer extends QueueConsumer {
 
     @Override
     public @Nullable Duration retryAfter(int attempts) {
-      if (!topology.durable || attempts > settings.maxRetries()) {
-        return null;
-      }
-      Duration delay = settings.retryDelay().multipliedBy(1L << Math.min(attempts - 1, 20));
-      return delay.compareTo(MAX_RETRY_DELAY) < 0 ? delay : MAX_RETRY_DELAY;
+      return topology.durable
+          ? Retries.pauseAfter(attempts, settings.maxRetries(), settings.retryDelay())
+          : null;
     }
   }
 }

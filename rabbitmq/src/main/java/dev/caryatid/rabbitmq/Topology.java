@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.rabbitmq.client.BuiltinExchangeType;
 import com.rabbitmq.client.Channel;
-import dev.caryatid.process.topic.Topics;
+import dev.caryatid.process.broker.BrokerTopics;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -132,7 +132,7 @@ final class Topology {
    * rest.
    */
   static String bindingKey(String pattern) {
-    List<String> words = new ArrayList<>(List.of(Topics.words(pattern)));
+    List<String> words = new ArrayList<>(List.of(BrokerTopics.words(pattern)));
     int afterFirst = words.indexOf("#") + 1;
     int second = afterFirst + words.subList(afterFirst, words.size()).indexOf("#");
     if (second >= afterFirst) {
@@ -142,6 +142,6 @@ final class Topology {
   }
 
   static boolean fitsKey(String key) {
-    return key.getBytes(UTF_8).length <= Topics.MAX_BYTES;
+    return key.getBytes(UTF_8).length <= BrokerTopics.MAX_BYTES;
   }
 }

@@ -3,6 +3,7 @@ package dev.caryatid.sdk;
 import dev.caryatid.sdk.text.HeaderRules;
 import java.nio.charset.StandardCharsets;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Objects;
@@ -41,6 +42,7 @@ public final class BusOptions {
     int retries = -1;
     Duration retryPause = Duration.ZERO;
     int expected;
+    @Nullable Instant startAt;
 
     Values copy() {
       try {
@@ -119,6 +121,20 @@ public final class BusOptions {
   /** Returns the group, if one was set. */
   public Optional<String> group() {
     return Optional.ofNullable(values.group);
+  }
+
+  /**
+   * Has a new group, or a plain subscription, begin with the events that the bus has kept since a
+   * time. {@link Instant#EPOCH} means all of them. A group that exists goes on where it was.
+   * Subscribing fails unless a bus of the pattern keeps events, as a durable NATS bus does.
+   */
+  public BusOptions startAt(Instant time) {
+    return with(copy -> copy.startAt = Objects.requireNonNull(time));
+  }
+
+  /** Returns the time to start at, if one was set. */
+  public Optional<Instant> startAt() {
+    return Optional.ofNullable(values.startAt);
   }
 
   /**

@@ -15,6 +15,7 @@ public final class BuiltIns {
           Map.entry("hyveos-bridge", "bridge"),
           Map.entry("gossip-link", "bridge"),
           Map.entry("mesh", "mesh"),
+          Map.entry("nats", "nats"),
           Map.entry("rabbit-mq", "rabbitmq"),
           Map.entry("clock", "modules"),
           Map.entry("spy", "modules"),

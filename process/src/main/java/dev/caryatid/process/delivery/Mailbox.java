@@ -10,6 +10,7 @@ import dev.caryatid.sdk.BusOptions;
 import dev.caryatid.sdk.Overflow;
 import dev.caryatid.sdk.RejectedException;
 import java.lang.reflect.Type;
+import java.time.Instant;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.locks.ReentrantLock;
@@ -31,6 +32,7 @@ public abstract sealed class Mailbox extends Receiver implements Sink
   private final int queueSize;
   private final Overflow overflow;
   private final @Nullable String group;
+  private final @Nullable Instant startAt;
   private final ReentrantLock sweeping = new ReentrantLock();
   private final AtomicLong wakes = new AtomicLong();
   private final SpinWait spin = new SpinWait();
@@ -41,6 +43,7 @@ public abstract sealed class Mailbox extends Receiver implements Sink
     this.queueSize = queueSize;
     this.overflow = options.overflow();
     this.group = options.group().orElse(null);
+    this.startAt = options.startAt().orElse(null);
     this.queue =
         new WakingQueue<>(
             queueSize,
@@ -195,6 +198,11 @@ public abstract sealed class Mailbox extends Receiver implements Sink
     if (receipt != null) {
       receipt.returned();
     }
+  }
+
+  @Override
+  public final @Nullable Instant startAt() {
+    return startAt;
   }
 
   @Override

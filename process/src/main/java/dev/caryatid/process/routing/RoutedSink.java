@@ -3,6 +3,7 @@ package dev.caryatid.process.routing;
 import dev.caryatid.process.spi.Envelope;
 import dev.caryatid.process.spi.Patience;
 import dev.caryatid.process.spi.Sink;
+import java.time.Instant;
 import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
@@ -70,6 +71,11 @@ final class RoutedSink implements Sink {
   @Override
   public String pattern() {
     return sink.pattern();
+  }
+
+  @Override
+  public @Nullable Instant startAt() {
+    return sink.startAt();
   }
 
   @Override

@@ -154,6 +154,11 @@ public final class RoutingBus {
 
   /** Has the buses feed a sink. */
   public Registration subscribe(Sink sink, List<Link> on) {
+    if (sink.startAt() != null && on.stream().noneMatch(link -> link.bus().replays())) {
+      throw new BusException(
+          "no bus of %s keeps past events, so it cannot have a startAt; a nats bus with durable = true does"
+              .formatted(Topics.quote(sink.pattern())));
+    }
     SeenCopies seen = new SeenCopies();
     return onEach(
         on,

@@ -7,6 +7,7 @@ import java.util.Optional;
 /**
  * Carries messages and requests. The process does the rest: it validates and routes topics, owns
  * the queues and threads of subscriptions and handlers, converts messages, and times requests out.
+ * A bus over a broker is mostly written already: see {@link dev.caryatid.process.broker.Broker}.
  * The test kit's {@code BusContract} checks an implementation.
  *
  * <p>Methods are called from many threads at once, and fail with a {@link
@@ -57,6 +58,11 @@ public interface Bus extends AutoCloseable {
    * warns when it is given some.
    */
   default boolean carriesHeaders() {
+    return false;
+  }
+
+  /** Returns whether it honours {@link Sink#startAt}. */
+  default boolean replays() {
     return false;
   }
 

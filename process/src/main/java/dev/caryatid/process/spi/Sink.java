@@ -1,5 +1,6 @@
 package dev.caryatid.process.spi;
 
+import java.time.Instant;
 import org.jspecify.annotations.Nullable;
 
 /** A subscription as a bus sees it: a bounded queue that any thread may feed. */
@@ -16,6 +17,13 @@ public interface Sink {
   /** Returns how many messages the subscriber works on at once. */
   default int concurrency() {
     return 1;
+  }
+
+  /**
+   * Returns the time from which it wants the events that the bus has kept, or null for new ones.
+   */
+  default @Nullable Instant startAt() {
+    return null;
   }
 
   /** Returns whether a full queue drops messages, so that {@link #offer} always succeeds. */
