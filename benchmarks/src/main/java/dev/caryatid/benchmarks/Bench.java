@@ -39,6 +39,9 @@ public final class Bench implements Callable<Integer> {
       description = "Runs the fault run on three RabbitMQ nodes instead.")
   @Nullable Long faultSeed;
 
+  @Option(names = "--nats", description = "With --faults: on three NATS nodes.")
+  boolean nats;
+
   @Option(names = "--help", usageHelp = true, description = "Prints this.")
   boolean help;
 
@@ -52,7 +55,7 @@ public final class Bench implements Callable<Integer> {
   @Override
   public Integer call() throws Exception {
     if (faultSeed != null) {
-      return FaultRun.run(faultSeed);
+      return FaultRun.run(faultSeed, nats);
     }
     if (soakMinutes > 0) {
       // The heap is resident from the start, so that whatever more becomes resident is native.

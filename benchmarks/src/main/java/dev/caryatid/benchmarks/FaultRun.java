@@ -2,6 +2,8 @@ package dev.caryatid.benchmarks;
 
 import static java.util.stream.Collectors.joining;
 
+import dev.caryatid.fixtures.BrokerNode;
+import dev.caryatid.fixtures.NatsNode;
 import dev.caryatid.fixtures.RabbitNode;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -17,7 +19,7 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /**
- * Sends durable messages and steady requests through three RabbitMQ nodes, while one node,
+ * Sends durable messages and steady requests through three nodes of a broker, while one node,
  * publisher or consumer after another is killed or frozen. It fails if a flushed message never
  * arrives.
  */
@@ -30,24 +32,27 @@ final class FaultRun {
   private final Random random;
   private final Path folder =
       Files.createTempDirectory(Path.of("target").toAbsolutePath(), "faults");
-  private final List<RabbitNode> nodes = RabbitNode.cluster(3);
+  private final boolean nats;
+  private final List<? extends BrokerNode> nodes;
 
   /** The consumers, then the publishers. */
   private final List<Process> parties = new ArrayList<>();
 
   private final Map<String, Integer> faults = new TreeMap<>();
 
-  private FaultRun(long seed) throws IOException {
+  private FaultRun(long seed, boolean nats) throws IOException {
+    this.nats = nats;
+    nodes = nats ? NatsNode.cluster(3) : RabbitNode.cluster(3);
     random = new Random(seed);
   }
 
-  static int run(long seed) throws IOException, InterruptedException {
-    var run = new FaultRun(seed);
+  static int run(long seed, boolean nats) throws IOException, InterruptedException {
+    var run = new FaultRun(seed, nats);
     try {
       return run.run() ? 0 : 1;
     } finally {
       run.parties.forEach(Process::destroyForcibly);
-      run.nodes.reversed().forEach(RabbitNode::close);
+      run.nodes.reversed().forEach(BrokerNode::close);
     }
   }
 
@@ -104,7 +109,7 @@ final class FaultRun {
       Jvm.output("sh", "-c", "kill -STOP " + pid);
       Thread.sleep(length);
       Jvm.output("sh", "-c", "kill -CONT " + pid);
-      if (kind == 0 && length.toSeconds() > 7) {
+      if (kind == 0 && !nats && length.toSeconds() > 7) {
         // The others may have given it up, and RabbitMQ 3 does not mend such a partition by itself.
         nodes.get(victim).restart();
       }

@@ -31,7 +31,9 @@ public final class FaultRunParty {
     int from = Integer.parseInt(args[2]);
     Caryatid.builder()
         .configText(
-            "[message-bus.r]\nclass = 'rabbit-mq'\ndurable = true\nheartbeat = 3\nconnect-timeout = 120\nurl = ["
+            "[message-bus.r]\nclass = "
+                + (args[0].contains("nats:") ? "'nats'" : "'rabbit-mq'")
+                + "\ndurable = true\nheartbeat = 3\nconnect-timeout = 120\nurl = ["
                 + args[0]
                 + "]")
         .main(

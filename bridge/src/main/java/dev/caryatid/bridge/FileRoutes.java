@@ -116,8 +116,8 @@ final class FileRoutes {
       response.reset();
     } else if (!response.closed()) {
       if (!request.isEnded()) {
- request.handler(discarded -> {}).resume();
-}
+        request.handler(discarded -> {}).resume();
+      }
       response.setStatusCode(status).putHeader("content-type", "application/json");
       response.end(
           JsonMapper.shared().writeValueAsString(Map.of("success", false, "error", reason)));

@@ -46,7 +46,9 @@ class ArchitectureTest {
           entry("bridge", List.of("mesh", "http")),
           entry("console", List.of("process", "http")),
           entry("testkit", List.of("process")),
-          entry("cli", List.of("rabbitmq", "nats", "rest", "modules", "bridge", "console", "testkit")));
+          entry(
+              "cli",
+              List.of("rabbitmq", "nats", "rest", "modules", "bridge", "console", "testkit")));
 
   private static final JavaClasses CLASSES =
       new ClassFileImporter()

@@ -2,6 +2,7 @@ package dev.caryatid.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.caryatid.fixtures.NatsNode;
 import dev.caryatid.fixtures.Program;
 import dev.caryatid.fixtures.Programs;
 import dev.caryatid.fixtures.RabbitNode;
@@ -24,6 +25,7 @@ import org.junit.jupiter.api.extension.RegisterExtension;
 class GatewayExampleTest {
   private static final String PORT = "CARYATID_MODULE__REST_SERVER__PORT";
 
+  private static final String NAME = "CARYATID_MODULE__WORKER__NAME";
   private static final String BOOTSTRAP = "CARYATID_MESH__BOOTSTRAP";
 
   @RegisterExtension final Programs programs = new Programs();
@@ -47,10 +49,22 @@ class GatewayExampleTest {
   @Test
   @Tag("broker")
   void workerProcessesShareRequestsOverRabbitMqAndTheSurvivorGoesOn() throws Exception {
-    Program first = worker("first");
-    Program second = worker("second");
+    overBroker("rabbitmq", RabbitNode.shared().url());
+  }
+
+  @Test
+  @Tag("broker")
+  void theyDoOverNatsToo() throws Exception {
+    try (NatsNode server = NatsNode.start("")) {
+      overBroker("nats", server.url());
+    }
+  }
+
+  private void overBroker(String broker, String url) throws Exception {
+    Program first = onBroker(broker + "-worker", url).env(NAME, "first").start();
+    Program second = onBroker(broker + "-worker", url).env(NAME, "second").start();
     int port = Programs.freePort();
-    Program gateway = overRabbitMq("gateway").env(PORT, port).start().awaitReady();
+    Program gateway = onBroker(broker + "-gateway", url).env(PORT, port).start().awaitReady();
     first.awaitReady();
     second.awaitReady();
     assertThat(answers(port)).containsOnly("101 from first", "101 from second");
@@ -81,12 +95,7 @@ class GatewayExampleTest {
             .group();
     List<Program> workers =
         Stream.of("first", "second")
-            .map(
-                name ->
-                    example("mesh-worker")
-                        .env(BOOTSTRAP, address)
-                        .env("CARYATID_MODULE__WORKER__NAME", name)
-                        .start())
+            .map(name -> example("mesh-worker").env(BOOTSTRAP, address).env(NAME, name).start())
             .toList();
     workers.forEach(Program::awaitReady);
     assertThat(answers(port)).containsOnly("101 from first", "101 from second");
@@ -117,13 +126,8 @@ class GatewayExampleTest {
     gateway.signal("TERM").awaitExit(0);
   }
 
-  private Program worker(String name) {
-    return overRabbitMq("worker").env("CARYATID_MODULE__WORKER__NAME", name).start();
-  }
-
-  private Programs.Launch overRabbitMq(String role) {
-    return example("rabbitmq-" + role)
-        .env("CARYATID_MESSAGE_BUS__EXTERNAL__URL", RabbitNode.shared().url());
+  private Programs.Launch onBroker(String config, String url) {
+    return example(config).env("CARYATID_MESSAGE_BUS__EXTERNAL__URL", url);
   }
 
   private Programs.Launch example(String name) {

@@ -2,7 +2,6 @@ package dev.caryatid.nats;
 
 import dev.caryatid.fixtures.NatsNode;
 import dev.caryatid.testkit.BusContract;
-import java.io.IOException;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Tag;
@@ -17,7 +16,7 @@ class NatsContractTest extends BusContract {
   }
 
   @AfterAll
-  void stop() throws IOException {
+  void stop() {
     node.close();
   }
 

@@ -1,5 +1,6 @@
 package dev.caryatid.interop.orders;
 
+import dev.caryatid.fixtures.NatsNode;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
@@ -87,6 +88,13 @@ class OrdersExampleTest {
   void overRabbitMq() throws Exception {
     split(
         "rabbitmq.toml", Map.of("CARYATID_MESSAGE_BUS__EXTERNAL__URL", RabbitNode.shared().url()));
+  }
+
+  @Test
+  void overNats() throws Exception {
+    try (NatsNode server = NatsNode.start("")) {
+      split("nats.toml", Map.of("CARYATID_MESSAGE_BUS__EXTERNAL__URL", server.url()));
+    }
   }
 
   @Test
