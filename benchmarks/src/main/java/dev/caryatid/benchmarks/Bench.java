@@ -92,7 +92,13 @@ public final class Bench implements Callable<Integer> {
       }
       for (String figure : Figures.NAMES) {
         if ((quick ? only.contains(figure) : isWanted(figure))
-            && Jvm.run(Jvm.HEAP, Figures.class, figure, quick ? "2" : "8", rows.brokerUrl()) != 0) {
+            && Jvm.run(
+                    Jvm.HEAP,
+                    Figures.class,
+                    figure,
+                    quick ? "2" : "8",
+                    List.of("latency", "idle").contains(figure) ? rows.brokerUrl() : "")
+                != 0) {
           return 1;
         }
       }

@@ -9,6 +9,7 @@ import java.io.Writer;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
+import java.util.stream.Stream;
 
 /**
  * A program that prints one line when it is ready. Then, for each line of milliseconds and requests
@@ -44,6 +45,14 @@ final class Child implements Side {
     commands.write(round.toMillis() + " " + inFlight + "\n");
     commands.flush();
     return Double.parseDouble(answer());
+  }
+
+  /** Includes a receiver or a server that it has started. */
+  @Override
+  public Duration cpu() {
+    return Stream.concat(Stream.of(process.toHandle()), process.descendants())
+        .map(each -> each.info().totalCpuDuration().orElse(Duration.ZERO))
+        .reduce(Duration.ZERO, Duration::plus);
   }
 
   private String answer() throws IOException {

@@ -15,8 +15,27 @@ final class Contest {
   /** A side that needs longer than this to warm up is started only once. */
   private static final int FORKS_UP_TO_SECONDS = 5;
 
-  /** The rates of one side's rounds. */
-  record Rates(List<Double> rounds) {
+  /** The rates of one side's rounds, and how many cores it kept busy in each. */
+  record Rates(List<Double> rounds, List<Double> cores) {
+    Rates() {
+      this(new ArrayList<>(), new ArrayList<>());
+    }
+
+    void measure(Side side, Duration round, int inFlight) throws Exception {
+      Duration cpu = side.cpu();
+      long start = System.nanoTime();
+      rounds.add(side.rate(round, inFlight));
+      double nanos = (double) (System.nanoTime() - start);
+      cores.add((double) side.cpu().minus(cpu).toNanos() / nanos);
+    }
+
+    /** Returns the microseconds of CPU for one operation. */
+    double cpuMicros() {
+      return 1e6
+          * cores.stream().mapToDouble(each -> each).sum()
+          / rounds.stream().mapToDouble(each -> each).sum();
+    }
+
     double median() {
       return (ranked(rounds.size() / 2) + ranked((rounds.size() - 1) / 2)) / 2;
     }
@@ -44,9 +63,7 @@ final class Contest {
   /** Runs some of a match's rows. All its rows warm the sides up, whichever are wanted. */
   static List<Result> run(Rows.Match match, List<Rows.Row> wanted, Effort effort) throws Exception {
     List<Result> results =
-        wanted.stream()
-            .map(row -> new Result(row, new Rates(new ArrayList<>()), new Rates(new ArrayList<>())))
-            .toList();
+        wanted.stream().map(row -> new Result(row, new Rates(), new Rates())).toList();
     int forks = match.warmUpSeconds() > FORKS_UP_TO_SECONDS ? 1 : effort.forks;
     Duration warmUp =
         Duration.ofMillis(
@@ -61,8 +78,8 @@ final class Contest {
         }
         for (Result result : results) {
           for (int round = 0; round < effort.rounds / forks; round++) {
-            result.ours.rounds.add(us.rate(effort.round, result.row.inFlight()));
-            result.peer.rounds.add(them.rate(effort.round, result.row.inFlight()));
+            result.ours.measure(us, effort.round, result.row.inFlight());
+            result.peer.measure(them, effort.round, result.row.inFlight());
           }
         }
       }

@@ -14,7 +14,14 @@ import org.slf4j.LoggerFactory;
 public final class Figures {
   static final List<String> NAMES =
       List.of(
-          "latency", "isolation", "memory", "idle", "idle-mesh", "mesh-members", "event-streams");
+          "latency",
+          "isolation",
+          "memory",
+          "idle",
+          "idle-mesh",
+          "mesh-members",
+          "event-streams",
+          "paced-pipeline");
 
   private Figures() {}
 
@@ -28,6 +35,7 @@ public final class Figures {
         case "latency" -> Latencies.print(time, args[2]);
         case "isolation" -> Isolation.print();
         case "event-streams" -> EventStreams.print();
+        case "paced-pipeline" -> Pipelines.printPaced();
         case "memory" -> memory(time);
         case "idle" -> idle(time, "RabbitMQ", OverWire.rabbitMq(args[2]));
         case "idle-mesh" -> idle(time, "a mesh bus", OverWire.mesh());
@@ -73,7 +81,7 @@ public final class Figures {
 
   /** The process that idles is a child, so that its peer and the bootstrap node are not counted. */
   private static void idle(Duration time, String name, String remoteBus) throws Exception {
-    OverWire.receiver(remoteBus);
+    OverWire.receiver(remoteBus, 0);
     try (Child idler = Child.of("idle", remoteBus)) {
       // Most compiling, and the first searches for members, are over by then.
       idler.rate(time.multipliedBy(4), 0);

@@ -7,7 +7,7 @@ import dev.caryatid.sdk.ModuleInfo;
 import dev.caryatid.sdk.rest.RestResponse;
 import dev.caryatid.sdk.rest.RestRoutes;
 
-/** Answers {@code GET /hello} over the bus. */
+/** Answers {@code GET /hello}, and echoes an order in JSON, over the bus. */
 @ModuleInfo(name = "hello")
 public final class Hello implements CaryatidModule {
   static final String GREETING = "Hello, world!";
@@ -22,5 +22,7 @@ public final class Hello implements CaryatidModule {
   @Override
   public void init(Context context, Config config) {
     RestRoutes.on(context.bus()).handle("GET /hello", request -> RestResponse.text(200, GREETING));
+    RestRoutes.on(context.bus())
+        .handle("POST /orders", request -> RestResponse.ofJson(200, request.json(Order.class)));
   }
 }

@@ -1,6 +1,7 @@
 package dev.caryatid.benchmarks;
 
 import dev.caryatid.process.Caryatid;
+import dev.caryatid.sdk.BusOptions;
 import dev.caryatid.sdk.Context;
 import dev.caryatid.sdk.MessageBus;
 import java.util.Arrays;
@@ -8,6 +9,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
+import java.util.concurrent.Semaphore;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.IntFunction;
 import java.util.stream.Stream;
@@ -16,6 +18,8 @@ import java.util.stream.Stream;
 final class InMemory {
   static final int BATCH = 100_000;
   static final int CROWD = 10_000;
+  static final int KEYED_CALLS = 64;
+  static final int KEYED_JOBS = 100;
   static final String TOPIC = "bench.publish.one";
   static final String MESSAGE = "hello";
 
@@ -99,5 +103,26 @@ final class InMemory {
     return inFlight ->
         Workload.calls(
             inFlight, 12_800 / inFlight, () -> bus.request(TOPIC, MESSAGE, String.class));
+  }
+
+  /** Jobs of a millisecond's sleep, with a thousand keys. */
+  static Workload keyed(MessageBus bus) {
+    int batch = KEYED_CALLS * KEYED_JOBS;
+    var done = new Semaphore(0);
+    bus.subscribe(
+        TOPIC,
+        Integer.class,
+        BusOptions.defaults().concurrency(KEYED_CALLS),
+        (topic, n) -> {
+          Thread.sleep(1);
+          done.release();
+        });
+    return () -> {
+      for (int n = 0; n < batch; n++) {
+        bus.publish(TOPIC, n, BusOptions.defaults().key("key" + n % 1000));
+      }
+      Workload.take(done, batch);
+      return batch;
+    };
   }
 }

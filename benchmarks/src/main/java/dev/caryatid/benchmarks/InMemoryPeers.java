@@ -4,8 +4,8 @@ import static dev.caryatid.benchmarks.InMemory.BATCH;
 import static dev.caryatid.benchmarks.InMemory.MESSAGE;
 import static dev.caryatid.benchmarks.InMemory.TOPIC;
 
-import com.lmax.disruptor.BlockingWaitStrategy;
 import com.lmax.disruptor.RingBuffer;
+import com.lmax.disruptor.WaitStrategy;
 import com.lmax.disruptor.dsl.Disruptor;
 import com.lmax.disruptor.dsl.ProducerType;
 import io.vertx.core.Context;
@@ -31,14 +31,13 @@ final class InMemoryPeers {
 
   private InMemoryPeers() {}
 
-  private static Vertx vertx() {
-    return Vertx.vertx(
-        new VertxOptions().setEventLoopPoolSize(Runtime.getRuntime().availableProcessors()));
+  private static Vertx vertx(int loops) {
+    return Vertx.vertx(new VertxOptions().setEventLoopPoolSize(loops));
   }
 
   /** Vert.x has no bounded queue, so its publishers never wait within a batch. */
   static Workload vertxPublish(int publishers, int subscribers) {
-    Vertx vertx = vertx();
+    Vertx vertx = vertx(Runtime.getRuntime().availableProcessors());
     EventBus bus = vertx.eventBus();
     List<Counter> counters = Stream.generate(() -> new Counter(BATCH)).limit(subscribers).toList();
     for (Counter counter : counters) {
@@ -58,9 +57,9 @@ final class InMemoryPeers {
         });
   }
 
-  /** The caller and the handler are verticles, which Vert.x puts on two event loops. */
-  static IntFunction<Workload> vertxRequest() {
-    Vertx vertx = vertx();
+  /** The caller and the handler are verticles, on one event loop or on two. */
+  static IntFunction<Workload> vertxRequest(int loops) {
+    Vertx vertx = vertx(loops);
     EventBus bus = vertx.eventBus();
     vertx
         .deployVerticle(
@@ -92,7 +91,7 @@ final class InMemoryPeers {
     }
   }
 
-  static Workload disruptor() {
+  static Workload disruptor(WaitStrategy waiting) {
     var counter = new Counter(BATCH);
     var disruptor =
         new Disruptor<>(
@@ -100,7 +99,7 @@ final class InMemoryPeers {
             1024,
             Thread.ofPlatform().daemon().factory(),
             ProducerType.MULTI,
-            new BlockingWaitStrategy());
+            waiting);
     disruptor.handleEventsWith((slot, sequence, endOfBatch) -> counter.add());
     RingBuffer<String[]> ring = disruptor.start();
     return InMemory.batches(

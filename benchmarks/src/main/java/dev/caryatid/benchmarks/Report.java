@@ -25,7 +25,7 @@ final class Report {
     if (!headed) {
       headed = true;
       System.out.println(
-          "| Row | Ours, a second | Peer, a second | Ratio | Target |\n|---|---|---|---|---|");
+          "| Row | Ours, a second | CPU each, µs | Peer, a second | CPU each, µs | Ratio | Target |\n|---|---|---|---|---|---|---|");
     }
     System.out.printf(
         "| %s | %s | %s | %s | %s |%n",
@@ -47,7 +47,11 @@ final class Report {
   }
 
   private static String rate(Contest.Rates rates) {
-    return "%s ± %d%%".formatted(rate(rates.median()), Math.round(100 * rates.spread()));
+    return "%s ± %d%% | %s"
+        .formatted(
+            rate(rates.median()),
+            Math.round(100 * rates.spread()),
+            rates.cpuMicros() == 0 ? "" : digits(rates.cpuMicros()));
   }
 
   static String rate(double rate) {

@@ -19,24 +19,71 @@ final class Rows implements AutoCloseable {
   List<Match> all() {
     Callable<Side> oneToOne = java("publish", "1", "1");
     return List.of(
+        pipeline("pipeline", 3, 0),
+        pipeline("pipeline-1us", 1, 500),
+        pipeline("pipeline-100us", 1, 50_000),
+        inMemory("keyed", 0.9, java("keyed"), java("sleepers")),
+        inMemory("codec", 1, java("codec", "ours"), java("codec", "jackson")),
+        inMemory("codec-protobuf", 0, java("codec", "ours"), java("codec", "protobuf")),
+        new Match(
+            20,
+            java("mesh", "100"),
+            java("bare-nats-apart", "100"),
+            List.of(
+                new Row("mesh-nats", 0, 1.5),
+                new Row("mesh-nats-request", 1, 3),
+                new Row("mesh-nats-request", 64, 1.5))),
+        new Match(
+            12,
+            java("mesh", "65536"),
+            java("bare-nats-apart", "65536"),
+            List.of(new Row("mesh-nats-64k", 0, 1.5))),
+        new Match(12, java("mesh", "100"), zenoh(100), List.of(new Row("mesh-zenoh", 0, 0.7))),
+        new Match(
+            12, java("mesh", "65536"), zenoh(65_536), List.of(new Row("mesh-zenoh-64k", 0, 0.7))),
+        new Match(
+            20,
+            java("nats", "core"),
+            java("bare-nats", "core"),
+            List.of(
+                new Row("nats", 0, 0.85),
+                new Row("nats-request", 1, 0.85),
+                new Row("nats-request", 64, 0.85))),
+        new Match(
+            12,
+            java("nats", "durable"),
+            java("bare-nats", "durable"),
+            List.of(new Row("nats-durable", 0, 0.85))),
+        new Match(
+            14,
+            () -> new Wrk("rest", true),
+            () -> new Wrk("vertx-http", true),
+            List.of(new Row("rest-json", 0, 0.85))),
         inMemory("publish-vertx", 8, oneToOne, java("vertx-publish", "1", "1")),
         inMemory("publish-caryatid", 8, oneToOne, rust("bench-caryatid")),
-        inMemory("publish-disruptor", 1, oneToOne, java("disruptor")),
+        inMemory("publish-disruptor", 1, oneToOne, java("disruptor", "blocking")),
+        inMemory("publish-disruptor-yielding", 1, oneToOne, java("disruptor", "yielding")),
         inMemory("fan-out", 5, java("publish", "1", "8"), java("vertx-publish", "1", "8")),
         inMemory("fan-in", 5, java("publish", "4", "1"), java("vertx-publish", "4", "1")),
         inMemory("idle-patterns", 0.9, java("crowded"), oneToOne),
         inMemory("fresh-topics", 0.25, java("fresh", "bench.publish.", ""), java("crowded")),
-        inMemory("fresh-middle-word", 0, java("fresh", "bench.", ".one"), java("crowded")),
+        inMemory("fresh-middle-word", 0.25, java("fresh", "bench.", ".one"), java("crowded")),
+        inMemory("fresh-first-word", 0.25, java("fresh", "", ".publish.one"), java("crowded")),
         inMemory("console", 0.85, java("watched"), oneToOne),
         new Match(
             10,
             java("request"),
-            java("vertx-request"),
-            List.of(new Row("request-64", 64, 2), new Row("request-1", 1, 5))),
+            java("vertx-request", "1"),
+            List.of(new Row("request-64", 64, 2), new Row("request-1", 1, 1))),
+        new Match(
+            10,
+            java("request"),
+            java("vertx-request", "2"),
+            List.of(new Row("request-64-two-loops", 64, 2), new Row("request-1-two-loops", 1, 1))),
         new Match(
             14,
-            () -> new Wrk("rest"),
-            () -> new Wrk("vertx-http"),
+            () -> new Wrk("rest", false),
+            () -> new Wrk("vertx-http", false),
             List.of(new Row("rest", 0, 0.7))),
         new Match(
             30,
@@ -53,7 +100,7 @@ final class Rows implements AutoCloseable {
             List.of(new Row("same-wire-request", 64, 0), new Row("same-wire-request", 1, 0))),
         new Match(
             30,
-            java("mesh"),
+            java("mesh", "0"),
             onBroker("rabbitmq-apart"),
             List.of(
                 new Row("mesh-bus", 0, 5),
@@ -72,7 +119,18 @@ final class Rows implements AutoCloseable {
             0,
             Launches::ours,
             () -> Launches.vertx(true),
-            List.of(new Row("start-up-both-cached", 0, 0))));
+            List.of(new Row("start-up-both-cached", 0, 0.7))));
+  }
+
+  /** The peer's side tries each of the peers first, so the match is started only once. */
+  private static Match pipeline(String name, double target, int rounds) {
+    String work = Integer.toString(rounds);
+    return new Match(
+        6, java("pipeline", work), java("best-pipeline", work), List.of(new Row(name, 0, target)));
+  }
+
+  private static Callable<Side> zenoh(int size) {
+    return rust("bench-zenoh", Integer.toString(size), Integer.toString(OverWire.batch(size)));
   }
 
   private static Match inMemory(

@@ -29,29 +29,34 @@ import java.util.stream.LongStream;
 import org.slf4j.LoggerFactory;
 
 /**
- * Runs REST, in-memory, RabbitMQ and mesh traffic together between two processes in this JVM, while
- * subscriptions and members come and go. It fails if a message is missing or a resource grows.
+ * Runs REST, in-memory, RabbitMQ, NATS and mesh traffic together between two processes in this JVM,
+ * while subscriptions and members come and go. The mesh is between the two over TCP, and to a third
+ * over QUIC. It fails if a message is missing or a resource grows.
  */
 public final class Soak {
   private static final Map<String, Integer> BURSTS =
-      Map.of("memory", 1000, "broker", 10, "peers", 100);
+      Map.of("memory", 1000, "broker", 10, "peers", 100, "quic", 20, "nats", 100, "stream", 20);
   private static final int SAMPLES = 20;
 
   private final RabbitNode broker = RabbitNode.start();
   private final int port = Programs.freePort();
   private final String config =
       """
-      message-router.route = [{pattern = 'broker.#', bus = 'broker'}, {pattern = 'peers.#', bus = 'external'}, {pattern = '#', bus = 'internal'}]
+      message-router.route = [{pattern = 'broker.#', bus = 'broker'}, {pattern = 'peers.#', bus = 'external'}, {pattern = 'quic.#', bus = 'external'}, {pattern = 'nats.#', bus = 'nats'}, {pattern = 'stream.#', bus = 'stream'}, {pattern = '#', bus = 'internal'}]
       message-correlator.timeout = 30
       message-bus.internal.class = 'in-memory'
       message-bus.broker = {class = 'rabbit-mq', url = '%s'}
+      message-bus.nats = {class = 'nats', url = '%2$s'}
+      message-bus.stream = {class = 'nats', url = '%2$s', exchange = 'stream', durable = true, max-age = 60}
       module.console.port = 0
       """
-              .formatted(broker.url())
+              .formatted(broker.url(), OverWire.natsServer())
           + OverWire.mesh();
   private final MessageBus front =
       InMemory.start("module.rest-server.port = " + port + "\n" + config);
   private final MessageBus back = InMemory.start(config);
+  private final MessageBus overQuic =
+      InMemory.start(config.replace("[mesh]", "[mesh]\nlisten = '/ip4/127.0.0.1/udp/0/quic-v1'"));
   private final Map<String, AtomicLong> counts = new ConcurrentHashMap<>();
   private final List<Future<?>> drivers = new ArrayList<>();
   private final ExecutorService threads = Executors.newVirtualThreadPerTaskExecutor();
@@ -107,16 +112,16 @@ public final class Soak {
     return counts.computeIfAbsent(what, unused -> new AtomicLong());
   }
 
-  /** Every message is numbered, and has a topic of its own. */
+  /** Every message is a numbered order, and has a topic of its own. */
   private void driveEvents(String bus, int burst) {
     AtomicLong sent = count(bus + " sent");
     AtomicLong received = count(bus + " received");
-    (bus.equals("memory") ? front : back)
+    (bus.equals("memory") ? front : bus.equals("quic") ? overQuic : back)
         .subscribe(
             bus + ".event.*",
-            Long.class,
-            (topic, n) -> {
-              if (n != received.getAndIncrement()) {
+            Order.class,
+            (topic, order) -> {
+              if (order.id() != received.getAndIncrement()) {
                 count("out of order").incrementAndGet();
               }
             });
@@ -125,10 +130,10 @@ public final class Soak {
         round ->
             LongStream.range(0, burst)
                 .map(i -> sent.getAndIncrement())
-                .forEach(n -> front.publish(bus + ".event." + n, n)));
+                .forEach(n -> front.publish(bus + ".event." + n, Order.numbered(n))));
   }
 
-  /** Each request crosses all three buses. */
+  /** Each request crosses three buses. */
   private void driveHttp() {
     RestRoutes.on(front)
         .handle(

@@ -2,6 +2,8 @@ package dev.caryatid.benchmarks;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import com.lmax.disruptor.BlockingWaitStrategy;
+import com.lmax.disruptor.YieldingWaitStrategy;
 import dev.caryatid.process.Caryatid;
 import java.io.BufferedReader;
 import java.io.InputStreamReader;
@@ -52,15 +54,33 @@ public final class Workloads {
           always(InMemory.publish(InMemory.start("[module.console]\nport = 0"), 1, 1));
       case "request" -> InMemory.request(InMemory.start(""));
       case "vertx-publish" -> always(InMemoryPeers.vertxPublish(number.apply(1), number.apply(2)));
-      case "vertx-request" -> InMemoryPeers.vertxRequest();
-      case "disruptor" -> always(InMemoryPeers.disruptor());
+      case "vertx-request" -> InMemoryPeers.vertxRequest(number.apply(1));
+      case "disruptor" ->
+          always(
+              InMemoryPeers.disruptor(
+                  args[1].equals("yielding")
+                      ? new YieldingWaitStrategy()
+                      : new BlockingWaitStrategy()));
       case "bare" -> new BareClient(args[1], false)::workload;
       case "bare-same-wire" -> new BareClient(args[1], true)::workload;
-      case "rabbitmq" -> OverWire.together(OverWire.rabbitMq(args[1]))::workload;
-      case "rabbitmq-apart" -> OverWire.apart(OverWire.rabbitMq(args[1]))::workload;
-      case "mesh" -> OverWire.apart(OverWire.mesh())::workload;
+      case "rabbitmq" -> OverWire.together(OverWire.rabbitMq(args[1]), 0)::workload;
+      case "rabbitmq-apart" -> OverWire.apart(OverWire.rabbitMq(args[1]), 0)::workload;
+      case "mesh" -> OverWire.apart(OverWire.mesh(), number.apply(1))::workload;
+      case "nats" ->
+          OverWire.together(OverWire.nats(args[1].equals("durable")), OverWire.BODY_BYTES)
+              ::workload;
+      case "bare-nats" ->
+          new BareNats(OverWire.BODY_BYTES, args[1].equals("durable"), false)::workload;
+      case "bare-nats-apart" -> new BareNats(number.apply(1), false, true)::workload;
+      case "nats-receiver" -> serving(BareNats.receiver(args[1], number.apply(2), false));
+      case "codec" -> always(Codecs.of(args[1]));
+      case "pipeline" -> always(Pipelines.ours(number.apply(1)));
+      case "best-pipeline" -> always(Pipelines.bestPeer(number.apply(1)));
+      case "keyed" -> always(InMemory.keyed(InMemory.start("")));
+      case "sleepers" ->
+          always(Workload.calls(InMemory.KEYED_CALLS, InMemory.KEYED_JOBS, () -> Thread.sleep(1)));
       case "idle" -> always(Figures.idling(args[1]));
-      case "receiver" -> serving(OverWire.receiver(args[1]));
+      case "receiver" -> serving(OverWire.receiver(args[1], number.apply(2)));
       case "peer-request" -> PeerToPeer.request();
       case "dht-get" -> always(PeerToPeer.get());
       case "rest" ->

@@ -19,6 +19,7 @@ class NatsCommandsTest {
       import dev.caryatid.sdk.*;
       import java.nio.file.*;
 
+      @ModuleInfo(name = "worker")
       public class Worker implements CaryatidModule {
         public void init(Context context, Config config) {
           context.bus().subscribe("jobs", String.class, BusOptions.defaults().group("workers"), (topic, job) -> {

@@ -75,11 +75,15 @@ final class Link implements ConnectionListener, ErrorListener {
         new Options.Builder()
             .servers(settings.servers().toArray(String[]::new))
             .connectionName(name)
-            .hostnameResolveMode(Options.HostnameResolveMode.Unresolved)
+            // This keeps the name, which a certificate must match.
+            .hostnameResolveMode(Options.HostnameResolveMode.HappyEyeballs)
             .connectionTimeout(ATTEMPT_TIMEOUT)
             .maxReconnects(-1)
             .reconnectWait(RETRY_PAUSE)
             .pingInterval(settings.heartbeat())
+            // The client counts each flush as a ping, so silence is told by the socket instead.
+            .maxPingsOut(0)
+            .socketReadTimeoutMillis((int) (3 * settings.heartbeat().toMillis()))
             .noSubjectValidation()
             // The publisher has limits of its own, which can make it wait.
             .maxMessagesInOutgoingQueue(Integer.MAX_VALUE)

@@ -155,6 +155,11 @@ final class NatsBroker implements Broker {
   }
 
   @Override
+  public boolean takesByteStrings() {
+    return link.settings.byteStrings();
+  }
+
+  @Override
   public boolean replays() {
     return store != null;
   }

@@ -22,6 +22,7 @@ record Settings(
     Optional<Path> caFile,
     Optional<Path> credentialsFile,
     @Setting(orElse = "32 MiB", min = 65_536) int receiveBuffer,
+    @Setting(orElse = "true") boolean byteStrings,
     @Setting(orElse = "false") boolean durable,
     @Setting(orElse = "4096", min = 1, max = 1_000_000) int confirmWindow,
     @Setting(orElse = "3", min = 0, max = 100) int maxRetries,

@@ -94,7 +94,7 @@ final class BusStack {
 
       @Override
       public byte[] encode(Object body) {
-        return routing.encode(body).cbor();
+        return routing.encode(body, link.takesByteStrings()).cbor();
       }
 
       @Override

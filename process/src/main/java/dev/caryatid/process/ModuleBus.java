@@ -118,7 +118,7 @@ final class ModuleBus implements MessageBus {
   /** Tells the publisher now of whatever would make the message fail later. */
   private boolean hold(Envelope envelope) {
     if (routing.route(envelope.topic()).links().stream().anyMatch(Link::encodes)) {
-      routing.encode(envelope.body());
+      routing.encode(envelope.body(), RoutingBus.takesByteStrings(routing.route(envelope.topic())));
     }
     return gate.hold(() -> send(envelope, endless));
   }

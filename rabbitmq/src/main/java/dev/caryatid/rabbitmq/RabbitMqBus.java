@@ -123,6 +123,11 @@ final class RabbitMqBus implements Bus, Reporter {
   }
 
   @Override
+  public boolean takesByteStrings() {
+    return settings.byteStrings();
+  }
+
+  @Override
   public boolean carriesHeaders() {
     return true;
   }

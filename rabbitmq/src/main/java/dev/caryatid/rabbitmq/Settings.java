@@ -19,7 +19,8 @@ record Settings(
     @Setting(orElse = "4096", min = 1, max = 1_000_000) int confirmWindow,
     @Setting(orElse = "false") boolean durable,
     @Setting(orElse = "3", min = 0, max = 100) int maxRetries,
-    @Setting(orElse = "200ms", max = 30_000) Duration retryDelay) {
+    @Setting(orElse = "200ms", max = 30_000) Duration retryDelay,
+    @Setting(orElse = "false") boolean byteStrings) {
 
   /** Leaves a queue's name room for what it is for. */
   private static final int MAX_EXCHANGE_BYTES = 127;

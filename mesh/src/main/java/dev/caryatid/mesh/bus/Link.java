@@ -4,10 +4,10 @@ import dev.caryatid.p2p.PeerException;
 import dev.caryatid.p2p.concurrent.BargingLock;
 import dev.caryatid.p2p.concurrent.SafeLog;
 import dev.caryatid.p2p.host.PeerStream;
-import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.time.Duration;
+import java.util.Arrays;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.Condition;
 import java.util.concurrent.locks.ReentrantLock;
@@ -42,6 +42,11 @@ final class Link {
 
   /** Arrives within the allowed silence even at 20 KB a second. */
   private static final int READ_STEP = 64 << 10;
+
+  private static final int USUAL_BYTES = 256 << 10;
+
+  /** A batch up to this is copied behind its header, so that the two share a packet. */
+  private static final int COPIED_BYTES = 8 << 10;
 
   /** With more than this unacknowledged the link is busy, and frames had better gather. */
   private static final int SMALL = 128 << 10;
@@ -213,13 +218,16 @@ final class Link {
     acknowledgementDue = false;
     bytesSinceAcknowledging = 0;
     lastWritten = System.nanoTime();
-    out.queue(
-        ByteBuffer.allocate(HEADER_BYTES + frames.length)
+    boolean copied = frames.length <= COPIED_BYTES;
+    ByteBuffer head =
+        ByteBuffer.allocate(HEADER_BYTES + (copied ? frames.length : 0))
             .putInt(frames.length)
             .putLong(received)
-            .put((byte) (batch != null && batch.stale ? 1 : 0))
-            .put(frames)
-            .array());
+            .put((byte) (batch != null && batch.stale ? 1 : 0));
+    out.queue((copied ? head.put(frames) : head).array());
+    if (!copied) {
+      out.queue(frames);
+    }
   }
 
   private void endWrite(PeerStream out) {
@@ -280,15 +288,17 @@ final class Link {
     if (length < 0 || length > maxBatchBytes) {
       throw new IOException("a batch is over the limit of " + maxBatchBytes + " bytes");
     }
-    if (length <= READ_STEP) {
-      return in.readExactly(length);
-    }
-    var frames = new ByteArrayOutputStream(READ_STEP);
-    while (frames.size() < length) {
-      frames.writeBytes(in.readExactly(Math.min(READ_STEP, length - frames.size())));
+    // Beyond a usual batch, memory grows with what has arrived.
+    byte[] frames = new byte[Math.min(length, USUAL_BYTES)];
+    for (int done = 0; done < length; done += READ_STEP) {
+      int step = Math.min(READ_STEP, length - done);
+      if (done + step > frames.length) {
+        frames = Arrays.copyOf(frames, (int) Math.min(length, 2L * frames.length));
+      }
+      in.readExactly(frames, done, step);
       lastHeard = System.nanoTime();
     }
-    return frames.toByteArray();
+    return frames;
   }
 
   /** Counts a batch as taken, unless it is a mere heartbeat or its stream has been given up. */

@@ -81,6 +81,11 @@ final class MeshBus implements Bus, Reporter {
   }
 
   @Override
+  public boolean takesByteStrings() {
+    return !roster.hasOldMember();
+  }
+
+  @Override
   public boolean carriesHeaders() {
     return true;
   }

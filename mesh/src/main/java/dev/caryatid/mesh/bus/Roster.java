@@ -60,6 +60,7 @@ final class Roster {
   private boolean withdrawn;
   private volatile boolean closed;
   private volatile boolean hasHadMember;
+  private volatile boolean hasOldMember;
 
   Roster(Exchange exchange, Host host, Dialer dialer) {
     this.exchange = exchange;
@@ -78,6 +79,11 @@ final class Roster {
 
   boolean hasHadMember() {
     return hasHadMember;
+  }
+
+  /** Returns whether a member is of release 0.1.0. */
+  boolean hasOldMember() {
+    return hasOldMember;
   }
 
   boolean isClosed() {
@@ -106,6 +112,7 @@ final class Roster {
       var entry = new Entry(member, new Inbound(member, this), member.syncIfPresent());
       members.put(peer, entry);
       hasHadMember = true;
+      hasOldMember = hasOldMember || version == Version.V1;
       exchange.unreachable.joined(peer);
       var unused =
           member.sync().thenAccept(declared -> lock.run(() -> endAbsence(member, declared)));
@@ -209,6 +216,7 @@ final class Roster {
       return -1;
     }
     members.remove(member.peer);
+    hasOldMember = members.values().stream().anyMatch(other -> other.member.version == Version.V1);
     long abandoned = member.become(Member.State.ENDED, cause);
     entry.inbound.clear();
     return abandoned;

@@ -206,6 +206,24 @@ public final class PeerStream implements AutoCloseable {
     return bytes.toByteArray();
   }
 
+  /** Fills part of an array, and fails if the peer ends its direction first. */
+  public void readExactly(byte[] into, int offset, int length) {
+    if (readInto(into, offset, length) < length) {
+      throw cutShort();
+    }
+  }
+
+  private int readInto(byte[] into, int offset, int length) {
+    int done = 0;
+    while (done < length && fill()) {
+      int count = Math.min(length - done, chunk.length - position);
+      System.arraycopy(chunk, position, into, offset + done, count);
+      position += count;
+      done += count;
+    }
+    return done;
+  }
+
   /** Makes sure of at least one unread byte, or returns false at the end. */
   private boolean fill() {
     String protocol = unconfirmed;

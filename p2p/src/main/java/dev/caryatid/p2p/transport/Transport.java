@@ -10,6 +10,7 @@ import dev.caryatid.p2p.concurrent.SafeLog;
 import dev.caryatid.p2p.identity.PeerCertificate;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelFuture;
+import io.netty.channel.DefaultSelectStrategyFactory;
 import io.netty.channel.EventLoop;
 import io.netty.channel.EventLoopGroup;
 import io.netty.channel.MultiThreadIoEventLoopGroup;
@@ -59,7 +60,10 @@ public final class Transport {
             1,
             new DefaultThreadFactory("caryatid-p2p", true),
             NioIoHandler.newFactory(
-                SelectorProvider.provider(), () -> new Polling(System::nanoTime)));
+                SelectorProvider.provider(),
+                "false".equals(System.getProperty("caryatid.spin"))
+                    ? DefaultSelectStrategyFactory.INSTANCE
+                    : () -> new Polling(System::nanoTime)));
     loop = group.next();
     wakeups = new Wakeups(this::execute);
     sockets = new DefaultChannelGroup(loop, true);

@@ -71,6 +71,11 @@ public interface Broker extends Reporter, AutoCloseable {
     return Optional.empty();
   }
 
+  /** Answers {@link dev.caryatid.process.spi.Bus#takesByteStrings}. */
+  default boolean takesByteStrings() {
+    return true;
+  }
+
   /** Returns whether {@link #consume} honours {@link Sink#startAt}. */
   default boolean replays() {
     return false;

@@ -122,6 +122,11 @@ public final class BrokerBus implements Bus, Reporter {
   }
 
   @Override
+  public boolean takesByteStrings() {
+    return broker.takesByteStrings();
+  }
+
+  @Override
   public boolean carriesHeaders() {
     return true;
   }

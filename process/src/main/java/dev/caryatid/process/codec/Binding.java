@@ -38,10 +38,14 @@ final class Binding {
     return plain ? STANDARD.mapper.createParser(cbor) : PlainCbor.parser(cbor);
   }
 
-  byte[] write(Object message, Dialect dialect, int limit, String limitName) {
-    var out = new CborOutput(limit, limitName);
+  byte[] write(Object message, Dialect dialect, int limit, String limitName, boolean packs) {
+    var out = new CborOutput(limit, limitName, packs);
     try {
-      mapper.writeValue(new CborGenerator(out, dialect), message);
+      if (message instanceof byte[] bytes && !hasModules) {
+        out.byteArray(bytes, 0, bytes.length);
+      } else {
+        mapper.writeValue(new CborGenerator(out, dialect), message);
+      }
     } catch (RuntimeException | StackOverflowError e) {
       throw Failures.of("cannot encode " + message.getClass().getTypeName(), e);
     }
@@ -77,6 +81,19 @@ final class Binding {
 
   private static boolean isForeign(Class<?> type) {
     return !Types.isJacksons(type) && !SerdeMapper.OWN_READERS.contains(type);
+  }
+
+  /** Reads checked CBOR that has {@link PackedBytes}, as it would be read without. */
+  @Nullable Object readPacked(byte[] cbor, CborCheck found, Type type) {
+    Object message = type == byte[].class && !hasModules ? PackedBytes.alone(cbor) : null;
+    if (message == null && found.foundPlain()) {
+      message = PackedBytes.readIfAllTaken(found.foundPacked(), () -> read(cbor, true, type));
+    }
+    if (message != null) {
+      return message;
+    }
+    byte[] unpacked = PackedBytes.unpack(cbor);
+    return read(unpacked, CborCheck.isPlain(unpacked), type);
   }
 
   /**

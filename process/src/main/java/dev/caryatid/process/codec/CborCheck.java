@@ -35,6 +35,7 @@ final class CborCheck {
   private long cost;
   private int at;
   private boolean plain = true;
+  private int packed;
 
   private CborCheck(byte[] in, long budget) {
     this.in = in;
@@ -43,6 +44,11 @@ final class CborCheck {
 
   /** Returns whether Jackson can parse the message as it is, without {@link PlainCbor}. */
   static boolean check(byte[] cbor, int maxMessageSize) {
+    return of(cbor, maxMessageSize).plain;
+  }
+
+  /** Checks a message, and returns what was found. */
+  static CborCheck of(byte[] cbor, int maxMessageSize) {
     if (cbor.length > maxMessageSize) {
       throw new MessageFormatException(
           "the message has %d bytes, more than max-message-size (%d bytes)"
@@ -53,7 +59,43 @@ final class CborCheck {
     if (check.at < cbor.length) {
       throw check.malformed("more bytes follow the message");
     }
-    return check.plain;
+    return check;
+  }
+
+  boolean foundPlain() {
+    return plain;
+  }
+
+  /** Returns how many {@link PackedBytes} there were. */
+  int foundPacked() {
+    return packed;
+  }
+
+  /** Moves to the bytes of a packed array and returns their number, or stays and returns -1. */
+  int takePackedHead() {
+    int start = at;
+    if (peek() >> 5 == TAG && argument(next()) == PackedBytes.TAG && isWholeBytes(peek())) {
+      return length(next());
+    }
+    at = start;
+    return -1;
+  }
+
+  private static boolean isWholeBytes(int head) {
+    return head >> 5 == BYTES && (head & 31) != INDEFINITE;
+  }
+
+  /**
+   * Moves past one head, and the contents of a string, but not into or past a container's values.
+   */
+  void skipItem() {
+    int head = next();
+    long argument = (head & 31) == INDEFINITE ? 0 : argument(head);
+    skip(head >> 5 == BYTES || head >> 5 == TEXT ? (int) argument : 0);
+  }
+
+  void skip(int bytes) {
+    at += bytes;
   }
 
   /** Says what {@link #check} would of CBOR that this process has written. */
@@ -223,7 +265,13 @@ final class CborCheck {
   /** Other tags change what a value means, or, like string references, multiply its size. */
   private void tagged(long tag, int depth) {
     int head = peek();
-    if ((tag == 2 || tag == 3) && head >> 5 == BYTES && (head & 31) != INDEFINITE) {
+    if (tag == PackedBytes.TAG && isWholeBytes(head)) {
+      packed++;
+      skip(length(next()));
+      charge(CONTAINER_COST);
+      return;
+    }
+    if ((tag == 2 || tag == 3) && isWholeBytes(head)) {
       int length = length(next());
       plain &= length >= 1 && length <= MAX_BIGNUM_BYTES;
       at += length;

@@ -9,17 +9,24 @@ import java.util.Arrays;
 final class CborOutput {
   private final int limit;
   private final String limitName;
+  private final boolean packs;
   private byte[] out;
   private int size;
 
   CborOutput(int limit, String limitName) {
+    this(limit, limitName, false);
+  }
+
+  /** {@code packs} has long arrays of bytes written as {@link PackedBytes}. */
+  CborOutput(int limit, String limitName, boolean packs) {
+    this.packs = packs;
     this.limit = limit;
     this.limitName = limitName;
     this.out = new byte[Math.min(limit, 256)];
   }
 
   byte[] toByteArray() {
-    return Arrays.copyOf(out, size);
+    return size == out.length ? out : Arrays.copyOf(out, size);
   }
 
   int size() {
@@ -83,8 +90,14 @@ final class CborOutput {
     string(CborCheck.TEXT, utf8, 0);
   }
 
-  /** Writes bytes as serde writes a {@code Vec<u8>}: an array of integers. */
+  /** Writes bytes packed, or else as serde writes a {@code Vec<u8>}: an array of integers. */
   void byteArray(byte[] bytes, int offset, int length) {
+    if (packs && length >= PackedBytes.MIN_LENGTH) {
+      head(CborCheck.TAG, PackedBytes.TAG);
+      head(CborCheck.BYTES, length);
+      raw(bytes, offset, offset + length);
+      return;
+    }
     head(CborCheck.ARRAY, length);
     long needed = length;
     for (int i = offset; i < offset + length; i++) {
@@ -137,7 +150,7 @@ final class CborOutput {
         throw new MessageFormatException(
             "the message is larger than " + limitName + " (" + limit + " bytes)");
       }
-      out = Arrays.copyOf(out, (int) Math.min(limit, Math.max(needed + 64, 2L * out.length)));
+      out = Arrays.copyOf(out, (int) Math.min(limit, Math.max(needed, 2L * out.length)));
     }
   }
 }

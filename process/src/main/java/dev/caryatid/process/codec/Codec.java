@@ -80,7 +80,13 @@ public final class Codec {
 
   /** Returns a message as CBOR, unless a receiver with the same limits would refuse it. */
   public byte[] encode(Object message) {
-    byte[] cbor = binding().write(message, dialect, maxMessageSize, "max-message-size");
+    return encode(message, false);
+  }
+
+  /** Does the same, and may write long arrays of bytes as byte strings, which Rust cannot read. */
+  public byte[] encode(Object message, boolean byteStrings) {
+    byte[] cbor =
+        binding().write(message, dialect, maxMessageSize, "max-message-size", byteStrings);
     if (CborCheck.mayExpandTooFar(cbor.length, maxMessageSize)) {
       CborCheck.check(cbor, maxMessageSize);
     }
@@ -110,8 +116,10 @@ public final class Codec {
 
   /** Does what {@link #decode} does, for any type. */
   public @Nullable Object decodeAs(byte[] cbor, Type type) {
-    boolean plain = CborCheck.check(cbor, maxMessageSize);
-    return binding().read(cbor, plain, type);
+    CborCheck found = CborCheck.of(cbor, maxMessageSize);
+    return found.foundPacked() == 0
+        ? binding().read(cbor, found.foundPlain(), type)
+        : binding().readPacked(cbor, found, type);
   }
 
   /** Does what {@link #convert} does, for any type. */
@@ -155,7 +163,7 @@ public final class Codec {
   }
 
   private byte[] writeInMemory(Object message, Dialect form) {
-    return binding().write(message, form, MAX_IN_MEMORY_SIZE, "the limit for conversions");
+    return binding().write(message, form, MAX_IN_MEMORY_SIZE, "the limit for conversions", false);
   }
 
   /** Threads that race here may each build one, and any will do. */

@@ -258,6 +258,7 @@ final class Scalars {
     @Override
     public byte[] deserialize(JsonParser in, DeserializationContext context) {
       if (in.hasToken(JsonToken.VALUE_EMBEDDED_OBJECT)) {
+        PackedBytes.noteTaken(in);
         return in.getBinaryValue();
       }
       if (!in.isExpectedStartArrayToken()) {

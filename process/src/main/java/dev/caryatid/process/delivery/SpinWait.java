@@ -18,14 +18,16 @@ final class SpinWait {
   /** Makes pauses in vain rare, yet soon notices a partner that has become quick. */
   private static final int MAX_SKIPS = 64;
 
-  private static final boolean SEVERAL_CORES = Runtime.getRuntime().availableProcessors() > 1;
+  private static final boolean ENABLED =
+      Runtime.getRuntime().availableProcessors() > 1
+          && !"false".equals(System.getProperty("caryatid.spin"));
 
   private int skips;
   private int skipped;
 
   /** Pauses, unless that has not paid lately, and returns whether {@code done} then holds. */
   boolean untilTrue(BooleanSupplier done) {
-    if (!SEVERAL_CORES || skipped++ < skips) {
+    if (!ENABLED || skipped++ < skips) {
       return false;
     }
     skipped = 0;

@@ -60,7 +60,7 @@ public final class InMemoryBus implements Bus {
     return encoding(audienceOf(topic));
   }
 
-  /** Does the same for all topics that are these words and one more. */
+  /** Does the same for all topics that have any word in the place of the star. */
   public Stem<Destination> stemOf(String words) {
     return sinks.stem(words).map(patterns -> encoding(Audience.ofAll(patterns)));
   }

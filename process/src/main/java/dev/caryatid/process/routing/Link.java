@@ -35,6 +35,12 @@ public final class Link {
     return remote || entry.serialize();
   }
 
+  /** Returns whether its messages may have byte strings. */
+  public boolean takesByteStrings() {
+    Bus open = bus;
+    return open != null && open.takesByteStrings();
+  }
+
   /** Says once that a bus which predates headers does not carry them. */
   public void warnIfDropping(Headers headers) {
     if (!headers.isEmpty() && !warned && !bus().carriesHeaders()) {

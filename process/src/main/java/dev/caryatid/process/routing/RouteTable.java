@@ -64,7 +64,7 @@ final class RouteTable {
     return firstOf(positions.match(topic));
   }
 
-  /** Returns the route of all topics that are these words and one more. */
+  /** Returns the route of all topics that have any word in the place of the star. */
   Stem<Optional<Route>> stemOf(String words) {
     return positions.stem(words).map(this::firstOf);
   }

@@ -101,7 +101,8 @@ public final class RoutingBus {
   private void publishRemotely(Route route, Envelope envelope, Patience patience) {
     // Encoded first, so that a message that cannot cross the wire reaches nobody.
     String copyId = route.links().size() > 1 ? newCopyId() : null;
-    Envelope encoded = envelope.withBody(encode(envelope.body())).withCopyId(copyId);
+    Envelope encoded =
+        envelope.withBody(encode(envelope.body(), takesByteStrings(route))).withCopyId(copyId);
     BusException failure = null;
     for (Link link : route.links()) {
       try {
@@ -117,8 +118,18 @@ public final class RoutingBus {
   }
 
   /** Returns a message's wire form. */
-  public Encoded encode(Object body) {
-    return body instanceof Encoded encoded ? encoded : new Encoded(codec.encode(body));
+  public Encoded encode(Object body, boolean byteStrings) {
+    return body instanceof Encoded encoded ? encoded : new Encoded(codec.encode(body, byteStrings));
+  }
+
+  /** Returns whether all of a route's remote buses take byte strings. */
+  public static boolean takesByteStrings(Route route) {
+    for (Link link : route.remotes()) {
+      if (!link.takesByteStrings()) {
+        return false;
+      }
+    }
+    return !route.remotes().isEmpty();
   }
 
   /** Returns an id for the copies of one message. */

@@ -61,6 +61,15 @@ public interface Bus extends AutoCloseable {
     return false;
   }
 
+  /**
+   * Returns whether every receiver can read a {@code byte[]} as a CBOR byte string with tag 64,
+   * which is smaller and faster. Rust Caryatid and release 0.1.0 cannot. It is asked for each
+   * message.
+   */
+  default boolean takesByteStrings() {
+    return false;
+  }
+
   /** Returns whether it honours {@link Sink#startAt}. */
   default boolean replays() {
     return false;

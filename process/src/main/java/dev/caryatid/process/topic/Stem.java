@@ -5,8 +5,8 @@ import java.util.function.Function;
 import java.util.stream.Stream;
 
 /**
- * The answer for every topic that is some given words and one more, unless a pattern names that
- * last word. It holds until a pattern comes or goes.
+ * The answer for every topic that is some given words with any one word at a given place, unless a
+ * pattern names that word there. It holds until a pattern comes or goes.
  */
 public final class Stem<V> {
   private final Words<?>[] named;
@@ -32,9 +32,9 @@ public final class Stem<V> {
     return new Stem<>(Stream.concat(Stream.of(named), Stream.of(other.named)).toList(), answer);
   }
 
-  boolean answers(String topic, int lastStart) {
+  boolean answers(String topic, int start, int end) {
     for (Words<?> words : named) {
-      if (words.get(topic, lastStart, topic.length()) != null) {
+      if (words.get(topic, start, end) != null) {
         return false;
       }
     }

@@ -37,7 +37,7 @@ public final class TopicCache<V> {
 
   /**
    * Creates a cache that answers most new topics from stems, without a lookup. {@code stemLookup}
-   * is given a valid topic's words but the last, and may return null.
+   * is given a valid topic with a star in the place of one word, and may return null.
    */
   public TopicCache(Function<String, V> lookup, Function<String, @Nullable Stem<V>> stemLookup) {
     this(lookup, new StemCache<>(stemLookup), new AtomicLong());

@@ -62,19 +62,22 @@ public final class TopicTrie<V> {
     return descend(root, topic, 0, values) ? values : walk(topic).values();
   }
 
-  /** Returns what {@link #match} gives for these words and one more. */
-  public Stem<List<V>> stem(String words) {
-    Walk<V> walk = walk(words);
-    List<Words<Node<V>>> lastWords = new ArrayList<>();
-    for (Node<V> node : walk.reached) {
-      Words<Node<V>> literals = node.literals;
-      if (literals != null) {
-        lastWords.add(literals);
+  /** Returns what {@link #match} gives for a topic with any word in the place of its one star. */
+  public Stem<List<V>> stem(String shape) {
+    var walk = new Walk<V>();
+    walk.reach(root);
+    List<Words<Node<V>>> named = new ArrayList<>();
+    for (String word : Topics.words(shape)) {
+      for (Node<V> node : walk.reached) {
+        Words<Node<V>> literals = node.literals;
+        if (literals != null && word.equals("*")) {
+          named.add(literals);
+        }
       }
+      // No pattern has a star as a literal word.
+      walk.step(word, 0, word.length());
     }
-    // No pattern has a star as a literal word.
-    walk.step("*", 0, 1);
-    return new Stem<>(lastWords, walk.values());
+    return new Stem<>(named, walk.values());
   }
 
   /**
