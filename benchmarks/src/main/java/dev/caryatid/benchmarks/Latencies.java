@@ -28,7 +28,7 @@ final class Latencies {
         "| Work | Rate, a second | p50, µs | p99, µs | p99.9, µs |\n|---|---|---|---|---|");
     MessageBus memory = InMemory.start("");
     publishes(memory, peak(InMemory.publish(memory, 1, 1), time) / 2, time);
-    requests("Request in memory", new OverWire(OverWire.receiver("", 0)), time);
+    requests("Request in memory", OverWire.inMemory(), time);
     requests("Request over the mesh", OverWire.apart(OverWire.mesh(), 0), time);
     requests("Request over RabbitMQ", OverWire.apart(OverWire.rabbitMq(brokerUrl), 0), time);
   }

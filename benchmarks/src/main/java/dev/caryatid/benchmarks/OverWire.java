@@ -55,6 +55,10 @@ record OverWire(MessageBus bus, Object message, int batch) {
         InMemory.start(config), size == 0 ? MESSAGE : randomBytes(size), batch(size));
   }
 
+  static OverWire inMemory() {
+    return new OverWire(receiver("", 0), MESSAGE, BATCH);
+  }
+
   /** Runs the receiver in this JVM too, as the bare client's is. */
   static OverWire together(String config, int size) {
     receiver(config, size);
