@@ -84,7 +84,7 @@ final class Link implements ConnectionListener, ErrorListener {
             // The client counts each flush as a ping, so silence is told by the socket instead.
             .maxPingsOut(0)
             .socketReadTimeoutMillis((int) (3 * settings.heartbeat().toMillis()))
-            .noSubjectValidation()
+            .subjectValidationType(Options.SubjectValidationType.None)
             // The publisher has limits of its own, which can make it wait.
             .maxMessagesInOutgoingQueue(Integer.MAX_VALUE)
             .reconnectBufferSize(-1)

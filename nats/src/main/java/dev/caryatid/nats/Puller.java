@@ -248,10 +248,7 @@ final class Puller implements Broker.Listener {
 
   /** Looks for the consumer if its pulls go unanswered, and restores it. Called now and then. */
   void audit() {
-    lock.lock();
-    boolean silent = !stopped && requested > 0 && System.nanoTime() - heard > SILENCE_NANOS;
-    lock.unlock();
-    if (!silent) {
+    if (!isSilent()) {
       return;
     }
     try {
@@ -262,6 +259,15 @@ final class Puller implements Broker.Listener {
         Link.log.warn("bus {}: {} gets no messages: {}", link.busId, this, e.getMessage());
       }
       whole = false;
+    }
+  }
+
+  private boolean isSilent() {
+    lock.lock();
+    try {
+      return !stopped && requested > 0 && System.nanoTime() - heard > SILENCE_NANOS;
+    } finally {
+      lock.unlock();
     }
   }
 

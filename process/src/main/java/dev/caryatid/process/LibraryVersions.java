@@ -21,16 +21,6 @@ final class LibraryVersions {
   private static final String NETTY_4_2_CLASS = "io/netty/channel/IoHandler.class";
   private static final Pattern VERSION = Pattern.compile("([0-9]{1,4})\\.([0-9]{1,4}).*");
 
-  private static final String REMEDY =
-      """
-      Import Caryatid's BOM, which sets these versions, before any other. In pom.xml:
-        <dependencyManagement><dependencies><dependency>
-          <groupId>dev.caryatid</groupId><artifactId>caryatid-bom</artifactId><version>%1$s</version>
-          <type>pom</type><scope>import</scope>
-        </dependency></dependencies></dependencyManagement>
-      With Gradle and Spring's dependency management:
-        dependencyManagement { imports { mavenBom "dev.caryatid:caryatid-bom:%1$s" } }\
-      """;
 
   private LibraryVersions() {}
 
@@ -51,7 +41,7 @@ final class LibraryVersions {
     }
     if (!faults.isEmpty()) {
       String ours = LibraryVersions.class.getPackage().getImplementationVersion();
-      faults.add(REMEDY.formatted(ours == null ? "VERSION" : ours));
+      faults.add(remedy(ours == null ? "VERSION" : ours));
       throw new ProcessException(String.join("\n", faults), null);
     }
   }
@@ -69,4 +59,17 @@ final class LibraryVersions {
     Matcher parts = VERSION.matcher(version);
     return parts.matches() ? Integer.parseInt(parts.group(2)) : 0;
   }
+
+  private static String remedy(String version) {
+ return
+      """
+      Import Caryatid's BOM, which sets these versions, before any other. In pom.xml:
+        <dependencyManagement><dependencies><dependency>
+          <groupId>dev.caryatid</groupId><artifactId>caryatid-bom</artifactId><version>%1$s</version>
+          <type>pom</type><scope>import</scope>
+        </dependency></dependencies></dependencyManagement>
+      With Gradle and Spring's dependency management:
+        dependencyManagement { imports { mavenBom "dev.caryatid:caryatid-bom:%1$s" } }\
+      """.formatted(version);
+}
 }

@@ -49,6 +49,7 @@ record ModuleClass(
    * A framework may have wrapped the module in a subclass, which does not inherit the annotation.
    */
   static ModuleClass ofInstance(String name, CaryatidModule module) {
+    @SuppressWarnings("UnnecessaryMethodReference") // It hides that the module is AutoCloseable.
     CaryatidModule neverClosed = module::init;
     for (Class<?> type = module.getClass(); type != null; type = type.getSuperclass()) {
       ModuleInfo info = type.getAnnotation(ModuleInfo.class);

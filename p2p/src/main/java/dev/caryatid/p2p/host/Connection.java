@@ -44,9 +44,9 @@ final class Connection implements Session {
   final CompletableFuture<Connection> ready = new CompletableFuture<>();
 
   final Host host;
-  volatile long lastHeard = System.nanoTime();
-  volatile long lastUsed = System.nanoTime();
   final long began = System.nanoTime();
+  volatile long lastHeard = began;
+  volatile long lastUsed = System.nanoTime();
 
   /** Whether a TCP connection has been tried in this one's place. */
   final AtomicBoolean triedTcp = new AtomicBoolean();
@@ -80,6 +80,10 @@ final class Connection implements Session {
 
   boolean isOutbound() {
     return dialled != null;
+  }
+
+  boolean hasAnswered() {
+    return lastHeard != began;
   }
 
   boolean isSecured() {

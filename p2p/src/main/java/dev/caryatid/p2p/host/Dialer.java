@@ -35,6 +35,9 @@ final class Dialer {
   /** The delay between attempts that RFC 8305 (Happy Eyeballs) recommends. */
   private static final int HEAD_START_MILLIS = 250;
 
+  /** Added for an address that has answered, as a second handshake would only slow a busy machine. */
+  private static final int HANDSHAKE_START_MILLIS = 1500;
+
   private record Target(PeerId peer, List<Multiaddr> addresses) {}
 
   private record Attempt(Multiaddr address, Connection connection) {}
@@ -140,6 +143,9 @@ final class Dialer {
 
     private @Nullable Connection awaitOne() throws InterruptedException {
       Attempt attempt = ended.poll(HEAD_START_MILLIS, MILLISECONDS);
+      if (attempt == null && running.stream().anyMatch(each -> each.connection.hasAnswered())) {
+        attempt = ended.poll(HANDSHAKE_START_MILLIS, MILLISECONDS);
+      }
       if (host.isClosed()) {
         throw Host.closedFailure();
       }

@@ -30,6 +30,7 @@ final class QuicStreams extends ChannelInboundHandlerAdapter implements Multiple
   private final Session session;
   private @Nullable QuicChannel channel;
   private int resetStreams;
+  private boolean established;
 
   QuicStreams(Transport transport, Tls tls, Session session) {
     this.transport = transport;
@@ -42,12 +43,14 @@ final class QuicStreams extends ChannelInboundHandlerAdapter implements Multiple
     QuicChannel quic = (QuicChannel) context.channel();
     channel = quic;
     // Not from within one of Netty's callbacks, which go on using the native connection.
-    session.onClosed(() -> transport.later(() -> quic.close(true, 0, Unpooled.EMPTY_BUFFER)));
+    // An application's close cannot be sent during the handshake, and QUIC would try for ever.
+    session.onClosed(() -> transport.later(() -> quic.close(established, 0, Unpooled.EMPTY_BUFFER)));
   }
 
   @Override
   public void channelActive(ChannelHandlerContext context) {
     QuicChannel quic = (QuicChannel) context.channel();
+    established = true;
     try {
       PeerId met = tls.peerOf(quic.sslEngine());
       if (quic.remoteSocketAddress() instanceof InetSocketAddress remote) {

@@ -41,6 +41,7 @@ final class Upgrade extends ChannelInboundHandlerAdapter {
 
   @Override
   public void channelActive(ChannelHandlerContext context) {
+    session.heard();
     add(context, new Agreement(dialler, TLS, session, () -> shakeHands(context)));
   }
 

@@ -1,5 +1,7 @@
 package dev.caryatid.p2p.host;
 
+import java.util.concurrent.locks.LockSupport;
+import dev.caryatid.p2p.transport.Sockets;
 import static dev.caryatid.p2p.Nodes.assertFails;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
@@ -226,6 +228,24 @@ class HostTest {
       }
     }
     gate.release();
+  }
+
+  @Test
+  void aDialThatIsGivenUpAtAnyPointOfItsHandshakeHarmsNeitherNode() throws IOException {
+    Host server = host();
+    Host client = host();
+    Multiaddr address = server.addresses().getFirst();
+    var random = new Random(1);
+
+    for (int round = 0; round < 200; round++) {
+      Connection attempt = client.begin(server.id());
+      client.transport.dial(address.isTcp(), Sockets.resolve(address).getFirst(), attempt);
+      LockSupport.parkNanos(random.nextInt(8_000_000));
+      attempt.close("another address was faster");
+    }
+
+    await().atMost(PATIENCE).ignoreExceptions().untilAsserted(() -> connect(host(), server));
+    await().atMost(PATIENCE).ignoreExceptions().untilAsserted(() -> connect(host(), client));
   }
 
   @Test

@@ -12,6 +12,7 @@ import org.junit.jupiter.api.Test;
 import tools.jackson.databind.JsonNode;
 
 class PackedBytesTest {
+  @SuppressWarnings("ArrayRecordComponent")
   record Photo(String name, byte[] pixels, List<byte[]> thumbnails) {}
 
   record Numbers(List<Integer> pixels, JsonNode thumbnails) {}
