@@ -98,7 +98,11 @@ async fn gossip(a: &Connection, b: &Connection) -> Result<()> {
         tokio::time::sleep(Duration::from_millis(100)).await;
     }
     let heard = messages.try_next().await?.context("the stream ended")?;
-    println!("gossip {} {}", heard.message.topic, found(Some(heard.message.data)));
+    println!(
+        "gossip {} {}",
+        heard.message.topic,
+        found(Some(heard.message.data))
+    );
     Ok(())
 }
 

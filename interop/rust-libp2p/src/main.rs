@@ -123,7 +123,10 @@ fn command(swarm: &mut Swarm<Peer>, line: &str) -> Result<Pending, Box<dyn Error
         ["provide", name] => pending.query = Some(peer.kad.start_providing(key(name))?),
         ["providers", name] => pending.query = Some(peer.kad.get_providers(key(name))),
         ["subscribe", topic] => {
-            println!("{}", peer.gossip.subscribe(&gossipsub::IdentTopic::new(topic))?);
+            println!(
+                "{}",
+                peer.gossip.subscribe(&gossipsub::IdentTopic::new(topic))?
+            );
         }
         ["publish", topic, data] => {
             match peer.gossip.publish(gossipsub::IdentTopic::new(topic), data) {

@@ -215,6 +215,16 @@ final class Puller implements Broker.Listener {
           "its subscribers went away " + MAX_DELIVERIES + " times without finishing it",
           MAX_DELIVERIES);
     } else if (delivery.admitted) {
+      if (delivery.isSuspect()) {
+        Link.log.warn(
+            "bus {}: {} takes message {} on {} alone, as this is its delivery {}; after {} it is a dead letter",
+            link.busId,
+            this,
+            delivery.place,
+            BrokerTopics.quote(delivery.event.eventTopic()),
+            delivery.count,
+            MAX_DELIVERIES);
+      }
       receiver.accept(delivery.event, delivery);
     }
   }

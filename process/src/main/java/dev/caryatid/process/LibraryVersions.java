@@ -21,7 +21,6 @@ final class LibraryVersions {
   private static final String NETTY_4_2_CLASS = "io/netty/channel/IoHandler.class";
   private static final Pattern VERSION = Pattern.compile("([0-9]{1,4})\\.([0-9]{1,4}).*");
 
-
   private LibraryVersions() {}
 
   static void check(ProcessConfig config) {
@@ -61,8 +60,7 @@ final class LibraryVersions {
   }
 
   private static String remedy(String version) {
- return
-      """
+    return """
       Import Caryatid's BOM, which sets these versions, before any other. In pom.xml:
         <dependencyManagement><dependencies><dependency>
           <groupId>dev.caryatid</groupId><artifactId>caryatid-bom</artifactId><version>%1$s</version>
@@ -70,6 +68,7 @@ final class LibraryVersions {
         </dependency></dependencies></dependencyManagement>
       With Gradle and Spring's dependency management:
         dependencyManagement { imports { mavenBom "dev.caryatid:caryatid-bom:%1$s" } }\
-      """.formatted(version);
-}
+      """
+        .formatted(version);
+  }
 }

@@ -10,7 +10,8 @@ import java.lang.reflect.Method;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.Callable;
-import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicReference;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Turns SIGTERM and SIGINT into a stop while it is open; a second signal ends the JVM at once.
@@ -20,8 +21,11 @@ import java.util.concurrent.atomic.AtomicBoolean;
  * reflection. The hook remains for {@code System.exit} and other signals.
  */
 final class Signals implements AutoCloseable {
+  /** A supervisor that signals both the process and its group, as GNU timeout does, means one. */
+  private static final long ECHO_NANOS = 200_000_000;
+
   private final List<Callable<?>> restorers = new ArrayList<>();
-  private final AtomicBoolean signalled = new AtomicBoolean();
+  private final AtomicReference<@Nullable Long> firstSignal = new AtomicReference<>();
   private final Thread hook;
 
   Signals(Runnable beginStop, Runnable awaitStop) {
@@ -42,12 +46,15 @@ final class Signals implements AutoCloseable {
   }
 
   private void onSignal(String name, Runnable beginStop) {
-    if (signalled.getAndSet(true)) {
+    long now = System.nanoTime();
+    Long first = firstSignal.compareAndExchange(null, now);
+    if (first == null) {
+      log.info("SIG{}: stopping", name);
+      beginStop.run();
+    } else if (now - first > ECHO_NANOS) {
       log.error("a second signal: exiting without finishing the stop");
       Runtime.getRuntime().halt(1);
     }
-    log.info("SIG{}: stopping", name);
-    beginStop.run();
   }
 
   private void install(String name, Runnable action) throws ReflectiveOperationException {

@@ -90,7 +90,9 @@ public final class FileService implements FileTransfer, AutoCloseable {
     checkOpen();
     FileId id;
     try (FileStore.Draft draft = store.new Draft()) {
-      for (byte[] part; (part = content.readNBytes(STEP)).length > 0; ) {
+      for (byte[] part = content.readNBytes(STEP);
+          part.length > 0;
+          part = content.readNBytes(STEP)) {
         draft.write(part);
       }
       id = new FileId(Ulid.next(), draft.hash());
@@ -240,7 +242,7 @@ public final class FileService implements FileTransfer, AutoCloseable {
   private static void send(PeerStream stream, InputStream content) throws IOException {
     long sent = 0;
     long acknowledged = 0;
-    for (byte[] part; (part = content.readNBytes(STEP)).length > 0; ) {
+    for (byte[] part = content.readNBytes(STEP); part.length > 0; part = content.readNBytes(STEP)) {
       stream.deadline(PATIENCE);
       stream.write(part);
       sent += part.length;

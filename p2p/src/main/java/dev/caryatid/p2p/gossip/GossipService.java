@@ -212,10 +212,10 @@ public final class GossipService implements AutoCloseable {
 
   private List<PeerId> awaitSubscribers(String topic) throws InterruptedException {
     long deadline = newsDue;
-    List<PeerId> peers;
-    while ((peers = locked(() -> router.subscribers(topic))).isEmpty()
-        && !Waits.until(deadline).isZero()) {
+    List<PeerId> peers = locked(() -> router.subscribers(topic));
+    while (peers.isEmpty() && !Waits.until(deadline).isZero()) {
       Thread.sleep(5);
+      peers = locked(() -> router.subscribers(topic));
     }
     if (peers.isEmpty() && !locked(() -> subscribers.containsKey(topic))) {
       throw new PeerException(

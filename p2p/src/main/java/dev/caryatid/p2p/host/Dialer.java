@@ -35,7 +35,9 @@ final class Dialer {
   /** The delay between attempts that RFC 8305 (Happy Eyeballs) recommends. */
   private static final int HEAD_START_MILLIS = 250;
 
-  /** Added for an address that has answered, as a second handshake would only slow a busy machine. */
+  /**
+   * Added for an address that has answered, as a second handshake would only slow a busy machine.
+   */
   private static final int HANDSHAKE_START_MILLIS = 1500;
 
   private record Target(PeerId peer, List<Multiaddr> addresses) {}

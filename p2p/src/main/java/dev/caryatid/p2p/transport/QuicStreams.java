@@ -44,7 +44,8 @@ final class QuicStreams extends ChannelInboundHandlerAdapter implements Multiple
     channel = quic;
     // Not from within one of Netty's callbacks, which go on using the native connection.
     // An application's close cannot be sent during the handshake, and QUIC would try for ever.
-    session.onClosed(() -> transport.later(() -> quic.close(established, 0, Unpooled.EMPTY_BUFFER)));
+    session.onClosed(
+        () -> transport.later(() -> quic.close(established, 0, Unpooled.EMPTY_BUFFER)));
   }
 
   @Override

@@ -1,7 +1,5 @@
 package dev.caryatid.p2p.host;
 
-import java.util.concurrent.locks.LockSupport;
-import dev.caryatid.p2p.transport.Sockets;
 import static dev.caryatid.p2p.Nodes.assertFails;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
@@ -15,6 +13,7 @@ import dev.caryatid.p2p.Unreadable;
 import dev.caryatid.p2p.identity.Forgeries;
 import dev.caryatid.p2p.identity.Identity;
 import dev.caryatid.p2p.identity.PeerCertificate;
+import dev.caryatid.p2p.transport.Sockets;
 import dev.caryatid.p2p.transport.Transport;
 import dev.caryatid.p2p.wire.Protobuf;
 import io.netty.buffer.ByteBufAllocator;
@@ -29,6 +28,7 @@ import java.util.Map;
 import java.util.Random;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.Semaphore;
+import java.util.concurrent.locks.LockSupport;
 import java.util.function.Consumer;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterEach;
@@ -210,7 +210,9 @@ class HostTest {
           if (stream.readExactly(1)[0] == 1) {
             gate.acquireUninterruptibly();
           }
-          for (byte[] part; (part = stream.readUpTo(block.length)).length > 0; ) {
+          for (byte[] part = stream.readUpTo(block.length);
+              part.length > 0;
+              part = stream.readUpTo(block.length)) {
             stream.write(part);
           }
         });
