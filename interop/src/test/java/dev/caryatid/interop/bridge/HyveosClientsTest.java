@@ -56,7 +56,14 @@ class HyveosClientsTest {
     int port = Programs.freePort();
     Path socket = folder.resolve(port + ".sock");
     Stream<Object> common =
-        Stream.of("node", "--bridge", "127.0.0.1:" + port, "--bridge-socket", socket, "--shared-dir", folder);
+        Stream.of(
+            "node",
+            "--bridge",
+            "127.0.0.1:" + port,
+            "--bridge-socket",
+            socket,
+            "--shared-dir",
+            folder);
     Program node =
         programs.caryatid(Stream.concat(common, Stream.of(more)).toArray()).start().awaitReady();
     return new Bridge(node.awaitLine("listening ").substring("listening ".length()), port, socket);
@@ -102,7 +109,8 @@ class HyveosClientsTest {
                 a.endpoint(unix),
                 b.endpoint(unix))
             .start();
-    assertThat(client.awaitExit(0).stdout()).isEqualTo(transcript(a, b) + "gossip script/news hello\n" + (unix ? "file same\n" : ""));
+    assertThat(client.awaitExit(0).stdout())
+        .isEqualTo(transcript(a, b) + "gossip script/news hello\n" + (unix ? "file same\n" : ""));
   }
 
   @ParameterizedTest
@@ -113,14 +121,16 @@ class HyveosClientsTest {
     Bridge b = node("--bootstrap", a.address);
     assertThat(
             programs
-                .command(rust, a.endpoint(unix), b.endpoint(unix), a.endpoint(false), b.endpoint(true))
+                .command(
+                    rust, a.endpoint(unix), b.endpoint(unix), a.endpoint(false), b.endpoint(true))
                 .start()
                 .awaitExit(0)
                 .stdout())
         .isEqualTo(
             // The SDK itself puts this before each error that it sends.
             transcript(a, b).replace("Unknown", "Script error: Unknown")
-                + "gossip script/news hello\nfile same\n" + "req_resp_json Some(Status { battery_level: 42 })\nreq_resp_cbor Some(Status { battery_level: 42 })\nremoved none\n");
+                + "gossip script/news hello\nfile same\n"
+                + "req_resp_json Some(Status { battery_level: 42 })\nreq_resp_cbor Some(Status { battery_level: 42 })\nremoved none\n");
   }
 
   @Test

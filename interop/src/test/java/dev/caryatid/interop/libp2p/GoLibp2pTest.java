@@ -1,18 +1,18 @@
 package dev.caryatid.interop.libp2p;
 
-import dev.caryatid.p2p.Multiaddr;
-import org.junit.jupiter.params.provider.ValueSource;
-import org.junit.jupiter.params.Parameter;
-import org.junit.jupiter.params.ParameterizedClass;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import dev.caryatid.interop.peers.Peers;
+import dev.caryatid.p2p.Multiaddr;
 import dev.caryatid.p2p.Node;
 import java.nio.file.Path;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.params.Parameter;
+import org.junit.jupiter.params.ParameterizedClass;
+import org.junit.jupiter.params.provider.ValueSource;
 
 @Timeout(value = 120, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
 @ParameterizedClass

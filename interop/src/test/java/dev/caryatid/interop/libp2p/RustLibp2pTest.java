@@ -1,7 +1,5 @@
 package dev.caryatid.interop.libp2p;
 
-import org.junit.jupiter.params.Parameter;
-import org.junit.jupiter.params.ParameterizedClass;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -19,6 +17,8 @@ import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.params.Parameter;
+import org.junit.jupiter.params.ParameterizedClass;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
@@ -143,7 +143,8 @@ class RustLibp2pTest {
     assertThat(otherRust.ask("subscribe app/t")).isEqualTo("true");
     String largest = "x".repeat(65_000);
 
-    String relayed = await().until(() -> rust.ask("publish app/t " + largest), id -> !id.startsWith("failed"));
+    String relayed =
+        await().until(() -> rust.ask("publish app/t " + largest), id -> !id.startsWith("failed"));
     assertThat(otherRust.nextLine()).isEqualTo(relayed + " " + java.id() + " " + largest);
 
     var messages = java.pubSub().subscribe("app/t");

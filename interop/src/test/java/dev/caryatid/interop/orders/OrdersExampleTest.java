@@ -1,9 +1,9 @@
 package dev.caryatid.interop.orders;
 
-import dev.caryatid.fixtures.NatsNode;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
+import dev.caryatid.fixtures.NatsNode;
 import dev.caryatid.fixtures.Program;
 import dev.caryatid.fixtures.Programs;
 import dev.caryatid.fixtures.RabbitNode;
