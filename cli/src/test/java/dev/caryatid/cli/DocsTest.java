@@ -42,7 +42,7 @@ class DocsTest {
   static List<Path> pages() throws IOException {
     try (Stream<Path> docs = Files.list(CHECKOUT.resolve("docs"))) {
       return Stream.concat(
-              Stream.of(CHECKOUT.resolve("README.md")),
+              Stream.of(CHECKOUT.resolve("README.md"), CHECKOUT.resolve("CONTRIBUTING.md")),
               docs.filter(file -> file.toString().endsWith(".md")).sorted())
           .toList();
     }
