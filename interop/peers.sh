@@ -93,11 +93,13 @@ release() {
 }
 
 lint() {
+  local zenoh=../benchmarks/bench-zenoh/Cargo.toml
   for manifest in */Cargo.toml ../benchmarks/*/Cargo.toml; do
     prepare_rust "${manifest%/*}"
     need "rustfmt: rustup component add rustfmt" cargo fmt --version
     need "Clippy: rustup component add clippy" cargo clippy --version
     cargo fmt --check --manifest-path "$manifest"
+    [ "$manifest" != "$zenoh" ] || continue
     # As the compiler's wrapper, Clippy reuses the built dependencies; `cargo clippy` would
     # check them all again.
     RUSTC_WORKSPACE_WRAPPER=$(command -v clippy-driver) \
@@ -124,6 +126,9 @@ lint() {
     build_page "${page%/*}"
     "${tsc[@]}" "${page%/*}"/src/*.ts
   done
+  # No test builds Zenoh, so checking it is quicker, and the tests' builds need not wait for that.
+  exec 9>&-
+  CARGO_TARGET_DIR=$cache/cargo-check nice cargo clippy --quiet --manifest-path "$zenoh" -- --deny warnings
 }
 
 case ${1:-} in

@@ -128,7 +128,8 @@ class LimitsTest {
       assertThat(server.post("/echo", body, "a/b").code()).isEqualTo(503);
       Client chunked = server.connect().head("POST /echo", "Transfer-Encoding: chunked");
       assertThat(chunked.send("3e8\r\n").send(body).read().code()).isEqualTo(503);
-      assertThat(server.post("/echo", new byte[500], "a/b").code()).isEqualTo(200);
+      // A refusal counts until the server has seen it written, which may be after it was read.
+      eventually(() -> server.post("/echo", new byte[500], "a/b").code() == 200);
       release.countDown();
       assertThat(holder.read().code()).isEqualTo(200);
 
