@@ -7,8 +7,8 @@ import org.jspecify.annotations.Nullable;
  * Requests of type {@code Q} to one peer, and responses of type {@code R}, in hyveOS's protocol.
  * Every receiver whose filter matches gets a request, and the first answer wins.
  *
- * <p>Encoded, a request is at most 1 MiB and a response 10 MiB. Bodies are sent as CBOR arrays,
- * so binary data nearly doubles in size.
+ * <p>Encoded, a request is at most 1 MiB and a response 10 MiB. Bodies are sent as CBOR arrays, so
+ * binary data nearly doubles in size.
  */
 public interface Requests<Q, R> {
   /** Answers requests. */

@@ -34,6 +34,7 @@ public final class CaryatidAutoConfiguration {
   /** A stand-in, as modules are beans too: the process cannot start until they are all made. */
   @Bean
   @ConditionalOnMissingBean
+  @SuppressWarnings("ReferenceEquality") // The proxy is equal only to itself.
   MessageBus messageBus(ProcessLifecycle process) {
     InvocationHandler forward =
         (proxy, method, arguments) -> {
