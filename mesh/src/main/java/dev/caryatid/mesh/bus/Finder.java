@@ -236,7 +236,7 @@ final class Finder implements Roster.Dialer, Host.Listener {
     try {
       for (long pause = 50; goesOn(peer, caller); ) {
         caller.wake.drainPermits();
-        if (!attempt(peer)) {
+        if (!attempt(peer, caller)) {
           giveUp(caller);
         }
         // A member that may still resume is called often.
@@ -276,13 +276,14 @@ final class Finder implements Roster.Dialer, Host.Listener {
   }
 
   /** Returns whether the peer answered as a member. */
-  private boolean attempt(PeerId peer) {
+  private boolean attempt(PeerId peer, Caller caller) {
     boolean wasConnected = host.isConnected(peer);
     try {
       Optional<String> obstacle = reach(peer);
       if (obstacle.isPresent()) {
         exchange.unreachable.add(peer, obstacle.get());
         keepCalling(peer);
+        caller.wake.drainPermits(); // Its own wish must not cut its pause short.
         return false;
       }
       exchange.unreachable.remove(peer);

@@ -8,6 +8,7 @@ import dev.caryatid.fixtures.Programs;
 import dev.caryatid.fixtures.UdpRelay;
 import dev.caryatid.p2p.identity.Identity;
 import java.io.IOException;
+import org.junit.jupiter.api.RepeatedTest;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
@@ -32,7 +33,7 @@ class ReachTest {
     }
   }
 
-  @Test
+  @RepeatedTest(5)
   void aHiddenMemberIsAskedToDialBack() {
     members.start();
     members.start(HIDDEN, "").bus().handle("ask", Integer.class, (topic, n) -> n);
@@ -40,7 +41,7 @@ class ReachTest {
     assertThat(members.start().bus().request("ask", 1, Integer.class)).isEqualTo(1);
   }
 
-  @Test
+  @RepeatedTest(5)
   void twoHiddenMembersAreNamedAndFailAFlushUntilOneGoes() {
     members.start();
     var first = members.start(HIDDEN, "");

@@ -106,7 +106,8 @@ final class DialBack {
       Duration patience =
           Collections.min(List.of(ANSWER_TIMEOUT.plusMillis(200), Waits.until(deadline)));
       host.connections.ofAllPeers().stream()
-          .filter(common -> common.info != null && common.info.protocols().contains(ASK))
+          // One that has not identified itself yet may be a known peer's new TCP connection.
+          .filter(common -> common.info == null || common.info.protocols().contains(ASK))
           .limit(MAX_ASKED)
           .forEach(
               common -> answers.add(inBackground(() -> ask(common, peer, protocol, patience))));
@@ -162,7 +163,10 @@ final class DialBack {
     if (target == null) {
       return;
     }
-    try (PeerStream onward = host.protocols.open(target, DIAL, Waits.deadline(ANSWER_TIMEOUT))) {
+    // The asker's addresses are known once it has identified itself.
+    long deadline = Waits.deadline(ANSWER_TIMEOUT);
+    Waits.get(asker.ready, deadline, asker::lost);
+    try (PeerStream onward = host.protocols.open(target, DIAL, deadline)) {
       onward.writeLast(
           wish(asker.peer(), wish.first(PROTOCOL), host.addressBook().get(asker.peer())));
       byte[] answer = onward.readAll(MAX_BYTES / 2);
