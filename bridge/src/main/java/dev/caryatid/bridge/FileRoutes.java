@@ -159,7 +159,9 @@ final class FileRoutes {
                   .putHeader("content-length", length)
                   .writeHead());
       InputStream content = Channels.newInputStream(file);
-      for (byte[] part; (part = content.readNBytes(STEP)).length > 0; ) {
+      for (byte[] part = content.readNBytes(STEP);
+          part.length > 0;
+          part = content.readNBytes(STEP)) {
         Buffer piece = Buffer.buffer(part);
         onLoop(() -> response.write(piece));
       }

@@ -54,9 +54,10 @@ class FilesTest {
 
       var events = b.open(get, id, Messages.DownloadEvent.getDefaultInstance());
       List<Long> progress = new ArrayList<>();
-      Messages.DownloadEvent event;
-      while ((event = events.next()).hasProgress()) {
+      Messages.DownloadEvent event = events.next();
+      while (event.hasProgress()) {
         progress.add(event.getProgress());
+        event = events.next();
       }
 
       assertThat(progress).hasSizeGreaterThan(1).isSorted().endsWith(100L);
