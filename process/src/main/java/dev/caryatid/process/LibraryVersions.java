@@ -7,7 +7,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import tools.jackson.databind.JacksonModule;
+import tools.jackson.core.Version;
 
 /**
  * Fails a start whose build has chosen libraries that are too old, as Spring Boot 3's does. They
@@ -26,13 +26,14 @@ final class LibraryVersions {
   static void check(ProcessConfig config) {
     List<String> faults = new ArrayList<>();
     String annotations = JsonProperty.class.getPackage().getImplementationVersion();
-    String databind = JacksonModule.class.getPackage().getImplementationVersion();
-    if (annotations != null && databind != null) {
-      int needed = minor(databind) + ANNOTATIONS_OFFSET;
+    // Jackson's core has the version of its mapper, which a start need not load.
+    String jackson = Version.class.getPackage().getImplementationVersion();
+    if (annotations != null && jackson != null) {
+      int needed = minor(jackson) + ANNOTATIONS_OFFSET;
       if (minor(annotations) < needed) {
         faults.add(
             "jackson-annotations is %s, but Jackson %s needs 2.%d or newer."
-                .formatted(annotations, databind, needed));
+                .formatted(annotations, jackson, needed));
       }
     }
     if (usesNetty(config) && has(NETTY_CLASS) && !has(NETTY_4_2_CLASS)) {
