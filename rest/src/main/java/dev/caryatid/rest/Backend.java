@@ -8,6 +8,7 @@ import dev.caryatid.sdk.MessageBus;
 import dev.caryatid.sdk.rest.RestRequest;
 import dev.caryatid.sdk.rest.RestResponse;
 import java.time.Duration;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -50,7 +51,7 @@ final class Backend {
   private final Watch watch;
   private final BusOptions options;
   private long warningsSince = System.nanoTime();
-  private int warnings;
+  private final Map<String, Integer> warnings = new HashMap<>();
 
   Backend(Context context, Settings settings) {
     this.settings = settings;
@@ -110,20 +111,26 @@ final class Backend {
     }
   }
 
-  /** Logs what went wrong for a client, but not so often that clients could fill the log. */
-  void warn(String what, @Nullable String cause) {
-    if (mayWarn()) {
+  /**
+   * Logs what went wrong for a client, but not so often that clients could fill the log. Each kind
+   * is limited apart, so that a flood of one hides no other.
+   *
+   * @param kind one of a few fixed texts, in which {@code {}} stands for the subject
+   */
+  void warn(String kind, Object subject, @Nullable String cause) {
+    if (mayWarn(kind)) {
+      String what = kind.replace("{}", subject.toString());
       offLoop(() -> log.warn("{}: {}", what, String.valueOf(cause).replaceAll("\\p{Cc}", " ")));
     }
   }
 
-  private synchronized boolean mayWarn() {
+  private synchronized boolean mayWarn(String kind) {
     long now = System.nanoTime();
     if (now - warningsSince > TimeUnit.SECONDS.toNanos(1)) {
       warningsSince = now;
-      warnings = 0;
+      warnings.clear();
     }
-    return warnings++ < MAX_WARNINGS_A_SECOND;
+    return warnings.merge(kind, 1, Integer::sum) <= MAX_WARNINGS_A_SECOND;
   }
 
   /** Waits until the requests that have been dispatched are on the bus. Not for an event loop. */

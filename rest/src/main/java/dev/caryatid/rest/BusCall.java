@@ -176,7 +176,7 @@ final class BusCall {
     if (response.code() >= 500) {
       backend.offLoop(
           () -> {
-            backend.warn(response.code() + " for " + topic, failure.getMessage());
+            backend.warn(response.code() + " for {}", topic, failure.getMessage());
             answer(response);
           });
     } else {
@@ -187,7 +187,8 @@ final class BusCall {
   private void fail(Throwable cause) {
     deliver(Outgoing.of(Responses.FAILED));
     backend.warn(
-        "500 for " + method + " " + Topics.escape(target.split("\\?", 2)[0], Topics.MAX_BYTES),
+        "500 for {}",
+        method + " " + Topics.escape(target.split("\\?", 2)[0], Topics.MAX_BYTES),
         cause.toString());
   }
 
@@ -203,8 +204,7 @@ final class BusCall {
           Outgoing.of(
               method.equals("GET") || method.equals("HEAD") ? Responses.BUSY : Responses.FAILED));
       backend.warn(
-          "a response of " + length + " bytes is not sent",
-          "unsent ones fill their part of the heap");
+          "a response of {} bytes is not sent", length, "unsent ones fill their part of the heap");
     } else if (!backend.settings.gzip() || !Gzip.suits(reply, length)) {
       deliver(new Outgoing(reply, content, Outgoing.Coding.FIXED, counted));
     } else if (!Gzip.isAccepted(headers)) {

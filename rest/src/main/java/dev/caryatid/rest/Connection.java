@@ -112,7 +112,9 @@ final class Connection {
     headMemory = Math.max(0, memory);
     if (!heads.tryResize(Math.max(0, headMemory - FREE_HEAD_MEMORY))) {
       gateway.backend.warn(
-          "a connection is closed", "requests' headers fill their part of the heap");
+          "a connection from {} is closed",
+          http.remoteAddress(),
+          "requests' headers fill their part of the heap");
       abort();
     }
   }

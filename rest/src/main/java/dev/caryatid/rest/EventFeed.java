@@ -87,7 +87,7 @@ final class EventFeed implements MessageBus.Subscriber<JsonNode>, EventsOnly {
       Subscription opened = backend.bus.subscribe(pattern, JsonNode.class, OPTIONS, this);
       loop.runOnContext(turn -> subscribed(opened));
     } catch (RuntimeException failure) {
-      backend.warn("no events on " + Topics.quote(pattern), failure.getMessage());
+      backend.warn("no events on {}", Topics.quote(pattern), failure.getMessage());
       loop.runOnContext(
           turn ->
               end(
@@ -178,7 +178,8 @@ final class EventFeed implements MessageBus.Subscriber<JsonNode>, EventsOnly {
   private boolean hasGap() {
     if (!ended && subscription != null && subscription.dropped() + subscription.failed() > 0) {
       backend.warn(
-          "the streams of " + Topics.quote(pattern) + " are ended",
+          "the streams of {} are ended",
+          Topics.quote(pattern),
           subscription.dropped() > 0
               ? "messages come faster than they can be sent"
               : "a message cannot be shown as JSON");

@@ -40,7 +40,8 @@ final class EventStream {
     boolean tooFarBehind = backlog > backend.settings.maxStreamBacklog();
     if (tooFarBehind || (backlog > 0 && !backend.limits.events.hasRoomFor(0))) {
       backend.warn(
-          "a stream of " + Topics.quote(feed.pattern) + " is cut off",
+          "a stream of {} is cut off",
+          Topics.quote(feed.pattern),
           "its client is " + backlog + " bytes behind");
       closed();
       connection.abort();
