@@ -58,11 +58,11 @@ class MeshChaosTest {
 
     // Whichever of the two dials, it does so through one of these.
     lose(1, "a", "b");
-    members.get("a").awaitLog(idOf("b") + " has fallen silent");
+    members.get("a").awaitLog(idOf("b") + " (b) has fallen silent");
     assertTrafficAmong("a", "c");
     assertTrafficAmong("b", "c");
     lose(0.1, "a", "b");
-    members.get("a").awaitLog(idOf("b") + " has resumed");
+    members.get("a").awaitLog(idOf("b") + " (b) has resumed");
     assertTrafficAmong("a", "b", "c", "reborn");
 
     lose(0, "a", "b");
@@ -79,6 +79,7 @@ class MeshChaosTest {
         Files.writeString(
             folder.resolve(name + ".toml"),
             """
+        name = '%1$s'
         [module.load]
         name = '%s'
         [mesh]
