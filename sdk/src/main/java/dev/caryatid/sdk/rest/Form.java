@@ -53,7 +53,7 @@ public final class Form {
   /**
    * Returns a field's last value as a type, as {@link RestRequest#queryParameter} does.
    *
-   * @throws RejectedException with the code {@code invalid} if it does not fit
+   * @throws dev.caryatid.sdk.RejectedException with the code {@code invalid} if it does not fit
    */
   public <T> Optional<T> value(String name, Class<T> type) {
     return value(name)
