@@ -22,11 +22,13 @@ final class Binding {
 
   private final ObjectMapper mapper;
   private final boolean hasModules;
+  private final @Nullable PlainRecords plainRecords;
   final WarmUp warmUp = new WarmUp(this);
 
   private Binding(List<JacksonModule> modules) {
     mapper = SerdeMapper.create(CBOR, modules);
     hasModules = !modules.isEmpty();
+    plainRecords = hasModules ? null : new PlainRecords(mapper);
   }
 
   /** Codecs without modules share one mapper, and so what it has learnt about types. */
@@ -39,11 +41,11 @@ final class Binding {
   }
 
   byte[] write(Object message, Dialect dialect, int limit, String limitName, boolean packs) {
-    var out = new CborOutput(limit, limitName, packs);
+    // With room for its head alone, one long value gets an array of its exact size, and no copy.
+    boolean isOneValue = message instanceof byte[] || message instanceof String;
+    var out = new CborOutput(limit, limitName, packs, isOneValue ? 8 : CborOutput.USUAL_SIZE);
     try {
-      if (message instanceof byte[] bytes && !hasModules) {
-        out.byteArray(bytes, 0, bytes.length);
-      } else {
+      if (plainRecords == null || !plainRecords.write(message, out)) {
         mapper.writeValue(new CborGenerator(out, dialect), message);
       }
     } catch (RuntimeException | StackOverflowError e) {
@@ -59,6 +61,9 @@ final class Binding {
 
   void prepareReader(Type type) {
     mapper.readerFor(mapper.constructType(type));
+    if (plainRecords != null && type instanceof Class<?> plain) {
+      plainRecords.get(plain);
+    }
   }
 
   /** Returns whether a module has changed how a class is read. */
@@ -83,12 +88,23 @@ final class Binding {
     return !Types.isJacksons(type) && !SerdeMapper.OWN_READERS.contains(type);
   }
 
-  /** Reads checked CBOR that has {@link PackedBytes}, as it would be read without. */
-  @Nullable Object readPacked(byte[] cbor, CborCheck found, Type type) {
-    Object message = type == byte[].class && !hasModules ? PackedBytes.alone(cbor) : null;
-    if (message == null && found.foundPlain()) {
-      message = PackedBytes.readIfAllTaken(found.foundPacked(), () -> read(cbor, true, type));
+  /** Reads checked CBOR. */
+  @Nullable Object read(byte[] cbor, CborCheck found, Type type) {
+    Object message = plainRecords == null ? null : plainRecords.read(cbor, type);
+    if (message != null) {
+      return message;
     }
+    return found.foundPacked() == 0
+        ? read(cbor, found.foundPlain(), type)
+        : readPacked(cbor, found, type);
+  }
+
+  /** Reads checked CBOR that has {@link PackedBytes}, as it would be read without. */
+  private @Nullable Object readPacked(byte[] cbor, CborCheck found, Type type) {
+    Object message =
+        found.foundPlain()
+            ? PackedBytes.readIfAllTaken(found.foundPacked(), () -> read(cbor, true, type))
+            : null;
     if (message != null) {
       return message;
     }
@@ -97,7 +113,7 @@ final class Binding {
   }
 
   /**
-   * Reads checked CBOR.
+   * Has Jackson read checked CBOR.
    *
    * @param plain what {@link CborCheck#check} said of it
    */

@@ -1,6 +1,8 @@
 package dev.caryatid.process.codec;
 
 import dev.caryatid.sdk.MessageFormatException;
+import java.nio.charset.StandardCharsets;
+import java.util.Arrays;
 
 /**
  * Walks untrusted CBOR once, allocating nothing, before a parser sees it. What passes is one whole
@@ -148,6 +150,34 @@ final class CborCheck {
     return (head & 31) == INDEFINITE ? -1 : length(head);
   }
 
+  /** Does the same if a whole value of this major type comes next, and else returns -1. */
+  int enter(int major) {
+    return peek() >> 5 == major ? enter() : -1;
+  }
+
+  /** Moves past a head, and returns its number. */
+  long takeArgument() {
+    return argument(next());
+  }
+
+  String takeText(int length) {
+    at += length;
+    return new String(in, at - length, length, StandardCharsets.UTF_8);
+  }
+
+  byte[] takeBytes(int length) {
+    at += length;
+    return Arrays.copyOfRange(in, at - length, at);
+  }
+
+  /** Moves past these bytes if they come next. */
+  boolean take(byte[] expected) {
+    int end = Math.min(in.length, at + expected.length);
+    boolean same = Arrays.equals(in, at, end, expected, 0, expected.length);
+    at = same ? end : at;
+    return same;
+  }
+
   /** Returns whether a message of this length could be refused for its decoded size. */
   static boolean mayExpandTooFar(int length, int maxMessageSize) {
     return (long) length * (CONTAINER_COST + ENTRY_COST) > budget(maxMessageSize);
@@ -231,7 +261,12 @@ final class CborCheck {
   private void chunk(int head) {
     int length = length(head);
     int end = at + length;
-    while (head >> 5 == TEXT && at < end) {
+    int ascii = head >> 5 == TEXT ? at : end;
+    while (ascii < end && in[ascii] >= 0) {
+      ascii++;
+    }
+    at = ascii;
+    while (at < end) {
       if (in[at] >= 0) {
         at++;
       } else {
@@ -325,7 +360,12 @@ final class CborCheck {
   }
 
   boolean takeBreak() {
-    if (peek() != BREAK) {
+    return take(BREAK);
+  }
+
+  /** Moves past this byte if it comes next. */
+  boolean take(int expected) {
+    if (peek() != expected) {
       return false;
     }
     at++;

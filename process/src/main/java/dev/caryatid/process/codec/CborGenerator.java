@@ -12,6 +12,7 @@ import tools.jackson.core.ErrorReportConfiguration;
 import tools.jackson.core.JsonEncoding;
 import tools.jackson.core.JsonGenerator;
 import tools.jackson.core.ObjectWriteContext;
+import tools.jackson.core.SerializableString;
 import tools.jackson.core.StreamReadConstraints;
 import tools.jackson.core.StreamWriteCapability;
 import tools.jackson.core.StreamWriteConstraints;
@@ -98,6 +99,12 @@ final class CborGenerator extends GeneratorBase {
   @Override
   public JsonGenerator writeName(String name) {
     key(name).text(name);
+    return this;
+  }
+
+  @Override
+  public JsonGenerator writeName(SerializableString name) {
+    key(name.getValue()).string(CborCheck.TEXT, name.asUnquotedUTF8(), 0);
     return this;
   }
 
@@ -288,8 +295,7 @@ final class CborGenerator extends GeneratorBase {
     if (depth >= starts.length) {
       starts = Arrays.copyOf(starts, CborCheck.MAX_DEPTH);
     }
-    starts[depth++] = out.size();
-    value().fixed(0, 0, 0);
+    starts[depth++] = value().begin();
     context = child;
     return this;
   }

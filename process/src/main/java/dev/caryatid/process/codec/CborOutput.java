@@ -7,6 +7,9 @@ import java.util.Arrays;
 
 /** A buffer of CBOR items, each with its shortest head, that refuses to grow past a limit. */
 final class CborOutput {
+  /** Holds a record of some twenty fields. */
+  static final int USUAL_SIZE = 512;
+
   private final int limit;
   private final String limitName;
   private final boolean packs;
@@ -14,23 +17,19 @@ final class CborOutput {
   private int size;
 
   CborOutput(int limit, String limitName) {
-    this(limit, limitName, false);
+    this(limit, limitName, false, USUAL_SIZE);
   }
 
   /** {@code packs} has long arrays of bytes written as {@link PackedBytes}. */
-  CborOutput(int limit, String limitName, boolean packs) {
+  CborOutput(int limit, String limitName, boolean packs, int capacity) {
     this.packs = packs;
     this.limit = limit;
     this.limitName = limitName;
-    this.out = new byte[Math.min(limit, 256)];
+    this.out = new byte[Math.min(limit, capacity)];
   }
 
   byte[] toByteArray() {
     return size == out.length ? out : Arrays.copyOf(out, size);
-  }
-
-  int size() {
-    return size;
   }
 
   /** Writes a first byte and then the low {@code width} bytes of {@code bits}. */
@@ -43,6 +42,16 @@ final class CborOutput {
   void head(int major, long argument) {
     int width = width(argument);
     fixed(first(major, argument, width), argument, width);
+  }
+
+  void clear() {
+    size = 0;
+  }
+
+  /** Leaves a byte for a head that {@link #finish} fills in, and returns where it is. */
+  int begin() {
+    fixed(0, 0, 0);
+    return size - 1;
   }
 
   /** Fills in the one-byte head at {@code start}, moving what follows if it needs more room. */
@@ -78,7 +87,7 @@ final class CborOutput {
   }
 
   void text(String text) {
-    reserve(text.length());
+    checkFits(size + (long) text.length());
     byte[] utf8 = text.getBytes(StandardCharsets.UTF_8);
     for (int i = 0; i < text.length(); i++) {
       // getBytes has put a question mark in the place of half a pair.
@@ -118,7 +127,7 @@ final class CborOutput {
     size += to - from;
   }
 
-  private void string(int major, byte[] bytes, int from) {
+  void string(int major, byte[] bytes, int from) {
     head(major, bytes.length - from);
     raw(bytes, from, bytes.length);
   }
@@ -146,11 +155,15 @@ final class CborOutput {
   private void reserve(long more) {
     long needed = size + more;
     if (needed > out.length) {
-      if (needed > limit) {
-        throw new MessageFormatException(
-            "the message is larger than " + limitName + " (" + limit + " bytes)");
-      }
+      checkFits(needed);
       out = Arrays.copyOf(out, (int) Math.min(limit, Math.max(needed, 2L * out.length)));
+    }
+  }
+
+  private void checkFits(long needed) {
+    if (needed > limit) {
+      throw new MessageFormatException(
+          "the message is larger than " + limitName + " (" + limit + " bytes)");
     }
   }
 }

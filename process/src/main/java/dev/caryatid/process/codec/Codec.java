@@ -116,10 +116,7 @@ public final class Codec {
 
   /** Does what {@link #decode} does, for any type. */
   public @Nullable Object decodeAs(byte[] cbor, Type type) {
-    CborCheck found = CborCheck.of(cbor, maxMessageSize);
-    return found.foundPacked() == 0
-        ? binding().read(cbor, found.foundPlain(), type)
-        : binding().readPacked(cbor, found, type);
+    return binding().read(cbor, CborCheck.of(cbor, maxMessageSize), type);
   }
 
   /** Does what {@link #convert} does, for any type. */

@@ -6,6 +6,7 @@ import dev.caryatid.sdk.MessageFormatException;
 import java.lang.reflect.AnnotatedElement;
 import java.lang.reflect.Constructor;
 import java.lang.reflect.Executable;
+import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Parameter;
 import java.lang.reflect.RecordComponent;
 import java.util.Arrays;
@@ -22,6 +23,7 @@ import tools.jackson.core.JacksonException;
 import tools.jackson.core.JsonParser;
 import tools.jackson.core.JsonToken;
 import tools.jackson.databind.BeanDescription;
+import tools.jackson.databind.DatabindException;
 import tools.jackson.databind.DeserializationConfig;
 import tools.jackson.databind.DeserializationContext;
 import tools.jackson.databind.JavaType;
@@ -29,6 +31,7 @@ import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.deser.SettableBeanProperty;
 import tools.jackson.databind.deser.ValueInstantiator;
 import tools.jackson.databind.deser.bean.PropertyValueBuffer;
+import tools.jackson.databind.deser.std.StdValueInstantiator;
 import tools.jackson.databind.introspect.AnnotatedParameter;
 import tools.jackson.databind.json.JsonMapper;
 import tools.jackson.databind.node.StringNode;
@@ -50,6 +53,7 @@ final class Creator extends ValueInstantiator.Delegating {
 
   private final transient Field[] fields;
   private final transient @Nullable Construction construction;
+  private final transient @Nullable Constructor<?> direct;
   private transient volatile @Nullable Constructor<?> withDefaults;
 
   Creator(ValueInstantiator constructor, DeserializationConfig config) {
@@ -61,11 +65,16 @@ final class Creator extends ValueInstantiator.Delegating {
                 && chosen.constructor().equals(constructor.getWithArgsCreator().getMember())
             ? chosen
             : null;
+    direct =
+        constructor.getClass() == StdValueInstantiator.class
+                && constructor.getWithArgsCreator().getMember() instanceof Constructor<?> plain
+            ? plain
+            : null;
     SettableBeanProperty[] properties = constructor.getFromObjectArguments(config);
     fields = new Field[properties.length];
     for (int i = 0; i < fields.length; i++) {
       SettableBeanProperty p = properties[i];
-      boolean nullable = isNullable(p);
+      boolean nullable = mayBeNull(p);
       if (construction != null) {
         Slot slot = construction.slots().get(i);
         nullable |= slot.nullable();
@@ -85,6 +94,19 @@ final class Creator extends ValueInstantiator.Delegating {
 
   Object wrap(JsonParser in, DeserializationContext context) {
     return create(context, new Object[] {context.readValue(in, fields[0].type())});
+  }
+
+  /** Returns the constructor that it calls, unless it calls something else. */
+  @Nullable Constructor<?> constructor() {
+    return direct;
+  }
+
+  String nameOf(int field) {
+    return fields[field].name();
+  }
+
+  boolean isNullable(int field) {
+    return fields[field].nullable();
   }
 
   int arity() {
@@ -130,16 +152,39 @@ final class Creator extends ValueInstantiator.Delegating {
       }
     }
     if (construction == null) {
-      return createFromObjectWith(context, values);
+      return construct(context, values);
     }
     if (defaulted != null) {
       return createWithDefaults(construction, values, defaulted);
     }
-    Object value = createFromObjectWith(context, values);
+    Object value = construct(context, values);
     if (construction.guessed()) {
       checkArrived(construction, value, values);
     }
     return value;
+  }
+
+  /** Jackson would adapt a method handle anew for each call, which takes a sixth of a read. */
+  private Object construct(DeserializationContext context, @Nullable Object[] values) {
+    if (direct == null) {
+      return createFromObjectWith(context, values);
+    }
+    try {
+      return direct.newInstance(values);
+    } catch (InvocationTargetException thrown) {
+      Throwable cause = Objects.requireNonNullElse(thrown.getCause(), thrown);
+      if (cause instanceof Error error) {
+        throw error;
+      }
+      return context.handleInstantiationProblem(
+          getValueClass(),
+          values,
+          cause instanceof DatabindException
+              ? cause
+              : context.instantiationException(getValueClass(), cause));
+    } catch (ReflectiveOperationException | IllegalArgumentException notCalled) {
+      return createFromObjectWith(context, values);
+    }
   }
 
   private Object createWithDefaults(
@@ -243,7 +288,7 @@ final class Creator extends ValueInstantiator.Delegating {
     return ((Executable) member.getMember()).getParameters()[member.getIndex()];
   }
 
-  private static boolean isNullable(SettableBeanProperty property) {
+  private static boolean mayBeNull(SettableBeanProperty property) {
     if (isIgnored(property)) {
       return true;
     }

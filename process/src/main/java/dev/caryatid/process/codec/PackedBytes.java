@@ -1,7 +1,6 @@
 package dev.caryatid.process.codec;
 
 import dev.caryatid.sdk.MessageFormatException;
-import java.util.Arrays;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.core.JsonParser;
@@ -44,13 +43,6 @@ final class PackedBytes {
     } finally {
       taken[0] = before;
     }
-  }
-
-  /** Returns the bytes of a checked message that is one packed array, and else null. */
-  static byte @Nullable [] alone(byte[] cbor) {
-    CborCheck walk = CborCheck.cursor(cbor);
-    int length = walk.takePackedHead();
-    return length < 0 ? null : Arrays.copyOfRange(cbor, walk.position(), walk.position() + length);
   }
 
   /** Returns checked CBOR with an array of integers for each packed one. */
