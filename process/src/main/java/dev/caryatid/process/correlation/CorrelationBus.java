@@ -4,6 +4,7 @@ import static dev.caryatid.process.topic.Topics.quote;
 
 import dev.caryatid.process.delivery.Deliveries;
 import dev.caryatid.process.delivery.HeaderScope;
+import dev.caryatid.process.delivery.SpinWait;
 import dev.caryatid.process.routing.Route;
 import dev.caryatid.process.routing.RoutingBus;
 import dev.caryatid.process.spi.Dialect;
@@ -35,6 +36,7 @@ public final class CorrelationBus {
   private final Deliveries deliveries;
   private final Predicate<Runnable> afterInit;
   private final PendingCalls pending = new PendingCalls();
+  private final SpinWait spin = new SpinWait();
   private final int maxTopicBytes;
 
   /**
@@ -58,6 +60,9 @@ public final class CorrelationBus {
   public <R> R request(Question question, @Nullable TraceContext trace) {
     BlockingCall call = begin(question, trace);
     call.send();
+    if (call.isAlone) {
+      spin.watch(() -> call.outcome() != null);
+    }
     return read(question, await(call));
   }
 
@@ -93,7 +98,7 @@ public final class CorrelationBus {
     }
     var call = new BlockingCall(route, question);
     call.trace = trace;
-    pending.add(call);
+    call.isAlone = pending.add(call);
     return call;
   }
 
@@ -176,6 +181,9 @@ public final class CorrelationBus {
 
   private final class BlockingCall extends Call {
     private final Thread caller = Thread.currentThread();
+
+    /** With no other request outstanding, a quick handler has a core to itself. */
+    boolean isAlone;
 
     BlockingCall(Route route, Question question) {
       super(

@@ -42,8 +42,10 @@ final class PendingCalls implements Activity {
     timer.start();
   }
 
-  void add(Call call) {
-    if (calls.size() >= LIMIT) {
+  /** Returns whether it is the only one. */
+  boolean add(Call call) {
+    int others = calls.size();
+    if (others >= LIMIT) {
       throw new OverloadedException("this process has " + LIMIT + " requests outstanding");
     }
     added.increment();
@@ -55,6 +57,7 @@ final class PendingCalls implements Activity {
     if (timerAsleep) {
       LockSupport.unpark(timer);
     }
+    return others == 0;
   }
 
   void remove(Call call) {

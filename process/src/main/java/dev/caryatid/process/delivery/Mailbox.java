@@ -28,6 +28,7 @@ import org.jspecify.annotations.Nullable;
 public abstract sealed class Mailbox extends Receiver implements Sink
     permits CallingMailbox, PulledInbox {
   final WakingQueue<Envelope> queue;
+  final Alarm alarm;
 
   private final int queueSize;
   private final Overflow overflow;
@@ -52,6 +53,7 @@ public abstract sealed class Mailbox extends Receiver implements Sink
               wakes.incrementAndGet();
               wakeConsumer();
             });
+    this.alarm = new Alarm(Wait.FIRST_IN_LINE_PAUSE, queue::wakeAllInLine);
   }
 
   abstract void wakeConsumer();

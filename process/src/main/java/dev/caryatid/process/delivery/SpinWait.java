@@ -1,5 +1,6 @@
 package dev.caryatid.process.delivery;
 
+import dev.caryatid.process.scheduling.Carriers;
 import java.util.function.BooleanSupplier;
 
 /**
@@ -11,12 +12,15 @@ import java.util.function.BooleanSupplier;
  * is idle, slow or waiting for the same core hardly pauses at all. Threads may share one: a race
  * only misjudges a pause.
  */
-final class SpinWait {
+public final class SpinWait {
   /** About what parking and waking a thread cost. */
   private static final long NANOS = 12_000;
 
   /** Makes pauses in vain rare, yet soon notices a partner that has become quick. */
   private static final int MAX_SKIPS = 64;
+
+  /** A chance to watch comes with each request, not each batch, so more are passed up. */
+  private static final int MAX_WATCH_SKIPS = 1024;
 
   private static final boolean ENABLED =
       Runtime.getRuntime().availableProcessors() > 1
@@ -25,9 +29,12 @@ final class SpinWait {
   private int skips;
   private int skipped;
 
-  /** Pauses, unless that has not paid lately, and returns whether {@code done} then holds. */
+  /**
+   * Pauses, unless that has not paid lately or cores are scarce, and returns whether {@code done}
+   * then holds.
+   */
   boolean untilTrue(BooleanSupplier done) {
-    if (!ENABLED || skipped++ < skips) {
+    if (!ENABLED || skipped++ < skips || Carriers.areCrowded()) {
       return false;
     }
     skipped = 0;
@@ -38,8 +45,39 @@ final class SpinWait {
         Thread.onSpinWait();
       }
     }
-    boolean paid = done.getAsBoolean();
-    skips = paid ? 0 : Math.min(MAX_SKIPS, skips * 2 + 1);
+    return judge(done.getAsBoolean(), MAX_SKIPS);
+  }
+
+  /**
+   * Watches for one step of a partner, and returns as soon as it is {@code done}. It gives up at
+   * once if other threads need the carrier.
+   */
+  public boolean watch(BooleanSupplier done) {
+    if (!ENABLED || (skips > 0 && skipped++ < skips)) {
+      return false;
+    }
+    // One who starts anew may wait for a partner that has yet to get a carrier.
+    if (Carriers.waiting() > (skips > 0 ? 1 : 0)) {
+      return judge(false, MAX_WATCH_SKIPS);
+    }
+    long start = System.nanoTime();
+    do {
+      for (int i = 0; i < 64; i++) {
+        if (done.getAsBoolean()) {
+          return judge(true, MAX_WATCH_SKIPS);
+        }
+        Thread.onSpinWait();
+      }
+    } while (System.nanoTime() - start < NANOS);
+    return judge(false, MAX_WATCH_SKIPS);
+  }
+
+  private boolean judge(boolean paid, int maxSkips) {
+    if (paid && skips == 0) {
+      return true;
+    }
+    skipped = 0;
+    skips = paid ? 0 : Math.min(maxSkips, skips * 2 + 1);
     return paid;
   }
 }

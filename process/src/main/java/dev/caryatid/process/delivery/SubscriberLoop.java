@@ -58,7 +58,6 @@ public final class SubscriberLoop<T> extends CallingMailbox<T> {
       return false;
     }
     int drained = drainBatch();
-    Carriers.giveWayIfAsked();
     if (drained == BATCH) {
       Thread.yield();
       return true;
@@ -84,7 +83,7 @@ public final class SubscriberLoop<T> extends CallingMailbox<T> {
   private boolean isMoreComing() {
     Thread.yield();
     return queue.size() > Math.min(BATCH, queueSize()) / WORTHWHILE_FRACTION
-        || spin.untilTrue(() -> queue.size() > 0);
+        || (Carriers.waiting() == 0 && spin.untilTrue(() -> queue.size() > 0));
   }
 
   /**
@@ -101,6 +100,7 @@ public final class SubscriberLoop<T> extends CallingMailbox<T> {
       int turn = Carriers.turn();
       deliver(envelope);
       Carriers.takeTurnsIfExhausted(turn);
+      Carriers.giveWayIfAsked();
     }
     return count;
   }

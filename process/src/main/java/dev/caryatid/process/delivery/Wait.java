@@ -20,7 +20,7 @@ import java.util.function.BooleanSupplier;
  */
 final class Wait {
   /** A consumer that stalls above the half-empty mark wakes nobody, so the first must look. */
-  private static final long FIRST_IN_LINE_PAUSE = MILLISECONDS.toNanos(10);
+  static final long FIRST_IN_LINE_PAUSE = MILLISECONDS.toNanos(10);
 
   /** How often the others in line look for a cycle and at the clock. */
   private static final long PAUSE = MILLISECONDS.toNanos(250);
@@ -63,8 +63,7 @@ final class Wait {
         }
         checkMayGoOn();
         queue.wake();
-        long pause = queue.isFirst(place) || elsewhere != null ? FIRST_IN_LINE_PAUSE : PAUSE;
-        LockSupport.parkNanos(mailbox, Math.min(pause, patience.remainingNanos()));
+        pause(queue.isFirst(place) || elsewhere != null ? FIRST_IN_LINE_PAUSE : PAUSE);
       }
       return false;
     } finally {
@@ -75,6 +74,16 @@ final class Wait {
       if (interrupted) {
         thread.interrupt();
       }
+    }
+  }
+
+  /** A wait that is still young leaves its timing to the mailbox's alarm. */
+  private void pause(long nanos) {
+    long left = patience.remainingNanos();
+    if (!inGraph && left > FIRST_IN_LINE_PAUSE && mailbox.alarm.set()) {
+      LockSupport.park(mailbox);
+    } else {
+      LockSupport.parkNanos(mailbox, Math.min(nanos, left));
     }
   }
 

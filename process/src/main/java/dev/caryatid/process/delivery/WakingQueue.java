@@ -146,6 +146,10 @@ final class WakingQueue<E> {
     }
   }
 
+  void wakeAllInLine() {
+    line.forEach(WakingQueue::wake);
+  }
+
   private static void wake(Waiter waiter) {
     waiter.woken = true;
     waiter.wake.run();

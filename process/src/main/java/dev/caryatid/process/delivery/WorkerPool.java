@@ -183,6 +183,7 @@ public final class WorkerPool<T> extends Receiver implements Responder {
     }
     Request request;
     Worker called;
+    boolean alone;
     synchronized (lock) {
       coming = worker.equals(coming) ? null : coming;
       boolean wasActive = worker.request != null;
@@ -204,6 +205,7 @@ public final class WorkerPool<T> extends Receiver implements Responder {
         parked.addFirst(worker);
       }
       called = callWorker();
+      alone = active.isEmpty();
     }
     if (called != null) {
       wake(called);
@@ -212,6 +214,9 @@ public final class WorkerPool<T> extends Receiver implements Responder {
       int turn = Carriers.turn();
       call.answer(request);
       Carriers.takeTurnsIfExhausted(turn);
+    }
+    if (!worker.awake && alone) {
+      worker.spin.watch(() -> worker.awake);
     }
     while (!worker.awake) {
       Thread.interrupted();
@@ -333,6 +338,7 @@ public final class WorkerPool<T> extends Receiver implements Responder {
   static final class Worker {
     private final WorkerPool<?> pool;
     final Thread thread;
+    private final SpinWait spin = new SpinWait();
     private int position;
 
     /** When it last became active while carriers were crowded; any earlier time otherwise. */

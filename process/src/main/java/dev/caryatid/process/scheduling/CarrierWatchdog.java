@@ -17,10 +17,10 @@ import org.slf4j.LoggerFactory;
  * <p>The JDK never preempts a virtual thread, so as many computing threads as there are cores stop
  * all the others. The operating system does preempt carriers. So each tick puts an empty task, the
  * probe, in the scheduler. If it has not run by the next tick and every carrier is busy, receivers
- * are asked to give way, and if that does not help the scheduler's parallelism is raised. Each
- * second it is lowered again, to the usual number plus the carriers that were busy throughout.
- * Quick work thus keeps one carrier for each core, which is the fastest, and each thread that
- * computes ends up on a carrier of its own.
+ * are asked to give way until it has, and if that does not help the scheduler's parallelism is
+ * raised. Each second it is lowered again, to the usual number plus the carriers that were busy
+ * throughout. Quick work thus keeps one carrier for each core, which is the fastest, and each
+ * thread that computes ends up on a carrier of its own.
  *
  * <p>A {@link ForkJoinPool} wakes a worker only when a task is put in an empty queue, and in a
  * starved pool no shared queue is empty. So the watchdog runs on a carrier, whose own queue holds
@@ -75,6 +75,7 @@ final class CarrierWatchdog implements ForkJoinPool.ManagedBlocker {
   private long pause = TICK;
   private long shrunkAt = System.nanoTime();
   private int leastActive;
+  private boolean asked;
   private boolean warned;
 
   CarrierWatchdog(ForkJoinPool pool) {
@@ -144,11 +145,13 @@ final class CarrierWatchdog implements ForkJoinPool.ManagedBlocker {
     int active = pool.getActiveThreadCount();
     boolean late = probe != null && !probe.isDone();
     boolean starved = late && active >= size;
-    if (starved && !asking) {
+    if (starved && !asked) {
+      asked = true;
       asking = true;
       pause = ASK;
       return;
     }
+    asked = false;
     asking = false;
     if (starved) {
       grow(active);
@@ -206,9 +209,13 @@ final class CarrierWatchdog implements ForkJoinPool.ManagedBlocker {
 
   private void wakeWorker() {
     if (probe == null || !probe.tryUnfork()) {
-      probe = ForkJoinTask.adapt(Thread::onSpinWait);
+      probe = ForkJoinTask.adapt(this::stopAsking);
     }
     probe = probe.fork();
+  }
+
+  private void stopAsking() {
+    asking = false;
   }
 
   private void warnOnce() {

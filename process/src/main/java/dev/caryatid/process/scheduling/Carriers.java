@@ -51,8 +51,8 @@ public final class Carriers {
   }
 
   /**
-   * Called after a run of messages: gives up the carrier if other threads are waiting for one.
-   * Quick receivers thus let them through without carriers being added, which would slow them down.
+   * Called between messages: gives up the carrier if other threads are waiting for one. Quick
+   * receivers thus let them through without carriers being added, which would slow them down.
    */
   public static void giveWayIfAsked() {
     if (WATCHDOG != null && WATCHDOG.asking) {
@@ -77,6 +77,13 @@ public final class Carriers {
    */
   public static int turn() {
     return WATCHDOG == null ? 0 : WATCHDOG.exhaustedTicks;
+  }
+
+  /** Returns about how many threads wait for a carrier. */
+  public static long waiting() {
+    return WATCHDOG == null
+        ? 0
+        : WATCHDOG.pool.getQueuedTaskCount() + WATCHDOG.pool.getQueuedSubmissionCount();
   }
 
   static boolean anyIsActive() {

@@ -64,10 +64,12 @@ public final class Envelope {
 
   /** Returns this with a {@link #copyId}. */
   public Envelope withCopyId(@Nullable String copyId) {
-    return new Envelope(
-        topic,
-        body,
-        new Extras(extras.subject, copyId, extras.receipt, extras.trace, extras.headers));
+    return copyId == null && extras.copyId == null
+        ? this
+        : new Envelope(
+            topic,
+            body,
+            new Extras(extras.subject, copyId, extras.receipt, extras.trace, extras.headers));
   }
 
   /** Returns who must be told what became of this delivery. */

@@ -15,10 +15,13 @@ final class Words<V> {
   /** A bit for each first character that a word has had, which rules most others out unread. */
   private volatile long initials;
 
+  /** The same for each length, as ids are seldom as long as names. */
+  private volatile long lengths;
+
   private int size;
 
   @Nullable V get(String text, int start, int end) {
-    if ((initials & initial(text, start, end)) == 0) {
+    if ((initials & initial(text, start, end)) == 0 || (lengths & (1L << (end - start))) == 0) {
       return null;
     }
     int hash = 0;
@@ -40,6 +43,8 @@ final class Words<V> {
   void put(String word, V value) {
     long seen = initials | initial(word, 0, word.length());
     initials = seen;
+    long seenLengths = lengths | (1L << word.length());
+    lengths = seenLengths;
     if (++size > table.length() / 2) {
       resize(2 * table.length());
     }

@@ -6,7 +6,6 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
-import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** What a header may be. The limits are such that every bus carries it unchanged. */
@@ -23,7 +22,7 @@ public final class HeaderRules {
   /** The most UTF-8 bytes in a key. */
   public static final int MAX_KEY_BYTES = 255;
 
-  private static final Pattern NAME = Pattern.compile("[A-Za-z0-9._-]{1,64}");
+  private static final int MAX_NAME_LENGTH = 64;
 
   /** Tracing uses some of these names, and brokers set or act on the others. */
   private static final Set<String> RESERVED =
@@ -47,12 +46,27 @@ public final class HeaderRules {
   /** Returns whether a name belongs to the framework or to a broker. */
   public static boolean isReserved(String name) {
     String lower = name.toLowerCase(Locale.ROOT);
-    return RESERVED.contains(lower) || RESERVED_PREFIXES.stream().anyMatch(lower::startsWith);
+    for (String prefix : RESERVED_PREFIXES) {
+      if (lower.startsWith(prefix)) {
+        return true;
+      }
+    }
+    return RESERVED.contains(lower);
+  }
+
+  private static boolean isName(String name) {
+    for (int i = 0; i < name.length(); i++) {
+      char c = name.charAt(i);
+      if (c > 'z' || !(Character.isLetterOrDigit(c) || c == '.' || c == '_' || c == '-')) {
+        return false;
+      }
+    }
+    return !name.isEmpty() && name.length() <= MAX_NAME_LENGTH;
   }
 
   /** Returns what is wrong with a header, or null. It quotes only a name that is plain text. */
   public static @Nullable String fault(String name, String value) {
-    if (!NAME.matcher(name).matches()) {
+    if (!isName(name)) {
       return "a header's name must be 1 to 64 ASCII letters, digits, dots, hyphens or underscores";
     }
     if (isReserved(name)) {
