@@ -1,5 +1,7 @@
 package dev.caryatid.rest;
 
+import static java.time.format.DateTimeFormatter.RFC_1123_DATE_TIME;
+
 import dev.caryatid.sdk.BusException;
 import dev.caryatid.sdk.HandlerFailedException;
 import dev.caryatid.sdk.InvalidTopicException;
@@ -8,7 +10,6 @@ import dev.caryatid.sdk.OverloadedException;
 import dev.caryatid.sdk.RejectedException;
 import dev.caryatid.sdk.RequestTimeoutException;
 import dev.caryatid.sdk.rest.RestResponse;
-import io.netty.handler.codec.DateFormatter;
 import io.netty.handler.codec.http.HttpResponseStatus;
 import io.vertx.core.MultiMap;
 import io.vertx.core.http.HttpHeaders;
@@ -16,7 +17,7 @@ import io.vertx.core.http.HttpMethod;
 import io.vertx.core.http.HttpServerRequest;
 import java.nio.ByteBuffer;
 import java.time.Instant;
-import java.util.Date;
+import java.time.ZoneOffset;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -153,11 +154,15 @@ final class Responses {
     long second = System.currentTimeMillis() / 1000;
     if (second != dateSecond) {
       dateSecond = second;
-      date =
-          HttpHeaders.createOptimized(
-              DateFormatter.format(Date.from(Instant.ofEpochSecond(second))));
+      date = HttpHeaders.createOptimized(httpDate(Instant.ofEpochSecond(second)));
     }
     return date;
+  }
+
+  /** This formatter needs no locale data, which are slow to load, but it pads no day. */
+  static String httpDate(Instant time) {
+    String text = RFC_1123_DATE_TIME.format(time.atOffset(ZoneOffset.UTC));
+    return text.charAt(6) == ' ' ? text.replace(", ", ", 0") : text;
   }
 
   private static RestResponse error(int code, String sentence) {
