@@ -35,8 +35,14 @@ final class Frames {
   /** A busy link reuses its buffer up to this size; only a large message needs more. */
   private static final int KEPT_BYTES = 256 << 10;
 
+  /** From this size on, a body of its own on the stream costs less than two copies. */
+  private static final int UNCOPIED_BYTES = 16 << 10;
+
+  private static final byte[] NONE = new byte[0];
+
   private byte[] bytes = new byte[INITIAL_BYTES];
   private int size;
+  private byte[] tail = NONE;
 
   int size() {
     return size;
@@ -64,9 +70,28 @@ final class Frames {
     return this;
   }
 
-  /** Writes a message, or its length alone if that is over the receiver's limit. */
-  Frames body(byte[] cbor, int limit) {
-    return cbor.length > limit ? number(cbor.length) : bytes(cbor);
+  /**
+   * Ends a frame with a message, or with its length alone if that is over the receiver's limit. A
+   * large one is not copied, but kept for {@link #takeTail}, so the batch must end with it.
+   */
+  void body(byte[] cbor, int limit) {
+    if (cbor.length <= Math.min(limit, UNCOPIED_BYTES)) {
+      bytes(cbor);
+    } else {
+      number(cbor.length);
+      tail = cbor.length > limit ? NONE : cbor;
+    }
+  }
+
+  int tailSize() {
+    return tail.length;
+  }
+
+  /** Returns the bytes that follow those of {@link #take}, and forgets them. */
+  byte[] takeTail() {
+    byte[] taken = tail;
+    tail = NONE;
+    return taken;
   }
 
   Frames trace(@Nullable TraceContext trace) {

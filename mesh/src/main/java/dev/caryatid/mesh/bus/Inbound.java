@@ -42,6 +42,9 @@ final class Inbound implements Link.Listener {
   /** As good as endless, and far from overflowing in nanoseconds. */
   private static final long MAX_TIMEOUT_MILLIS = TimeUnit.DAYS.toMillis(366);
 
+  /** Credit goes back in steps, so small that no sender has to stop for the next. */
+  private static final int CREDIT_STEP = RemoteSubscription.FIRST_WINDOW / 2;
+
   private final Member member;
   private final Exchange exchange;
   private final Roster roster;
@@ -343,7 +346,7 @@ final class Inbound implements Link.Listener {
 
     Debt(LocalSubscription subscription) {
       this.subscription = subscription;
-      this.step = subscription.group() == null ? subscription.window() / 4 : 1;
+      this.step = subscription.group() == null ? CREDIT_STEP : 1;
     }
 
     void borrow(int cost) throws IOException {

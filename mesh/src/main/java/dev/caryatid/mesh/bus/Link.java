@@ -49,7 +49,10 @@ final class Link {
   private static final int COPIED_BYTES = 8 << 10;
 
   /** With more than this unacknowledged the link is busy, and frames had better gather. */
-  private static final int SMALL = 128 << 10;
+  private static final int SMALL = 512 << 10;
+
+  /** The stream shares their bytes, and each further hand-over would cost two wake-ups. */
+  private static final int BATCHES_AT_ONCE = 16;
 
   /** Soon enough that a steady sender stays under {@link #SMALL}. */
   private static final int ACKNOWLEDGE_AFTER = SMALL / 4;
@@ -209,7 +212,10 @@ final class Link {
   private void beginWrite(PeerStream out) {
     // First, so that no later batch can follow one that failed to be queued.
     writing = true;
-    queue(out, outbox.take());
+    int batches = 0;
+    do {
+      queue(out, outbox.take());
+    } while (outbox.hasUnsent() && ++batches < BATCHES_AT_ONCE);
   }
 
   /** Queues a batch, or else a heartbeat. Either acknowledges all that has come. */
@@ -221,12 +227,15 @@ final class Link {
     boolean copied = frames.length <= COPIED_BYTES;
     ByteBuffer head =
         ByteBuffer.allocate(HEADER_BYTES + (copied ? frames.length : 0))
-            .putInt(frames.length)
+            .putInt(batch == null ? 0 : batch.size())
             .putLong(received)
             .put((byte) (batch != null && batch.stale ? 1 : 0));
     out.queue((copied ? head.put(frames) : head).array());
     if (!copied) {
       out.queue(frames);
+    }
+    if (batch != null && batch.tail.length > 0) {
+      out.queue(batch.tail);
     }
   }
 

@@ -27,8 +27,11 @@ import org.jspecify.annotations.Nullable;
  * message is added before it is counted, so that thread always finds one.
  */
 final class LocalSubscription implements Target {
-  /** How far each publishing process may run ahead: several batches, so that it need not stall. */
-  static final int WINDOW = 256 << 10;
+  /** How far each publishing process may run ahead, at the most. */
+  static final int WINDOW = 2 << 20;
+
+  /** Gives a queue of the default size the whole window. */
+  private static final int WINDOW_FOR_A_PLACE = WINDOW / 1024;
 
   /** Room for a pattern and a module's name. */
   private static final int MAX_NAME = 400;
@@ -61,9 +64,15 @@ final class LocalSubscription implements Target {
     this.sink = sink;
   }
 
-  /** A group member asks for little more than its queue holds, so that the others get the rest. */
+  /**
+   * A group member asks for little more than its queue holds, so that the others get the rest. Any
+   * other subscription with a short queue wants little held for it too.
+   */
   int window() {
-    return group() == null ? WINDOW : (int) Math.min(WINDOW, (long) sink.queueSize() * OVERHEAD);
+    long places = sink.queueSize();
+    return group() == null
+        ? Math.clamp(places * WINDOW_FOR_A_PLACE, RemoteSubscription.FIRST_WINDOW, WINDOW)
+        : (int) Math.min(RemoteSubscription.FIRST_WINDOW, places * OVERHEAD);
   }
 
   /**

@@ -12,18 +12,27 @@ import org.jspecify.annotations.Nullable;
  */
 final class Outbox {
   /** Large enough to spread the cost of a write, and small enough not to delay what follows. */
-  private static final int BATCH_BYTES = 32 << 10;
+  private static final int BATCH_BYTES = 64 << 10;
 
   static final class Batch {
     final byte[] frames;
+
+    /** The last frame's body, if that is large. */
+    final byte[] tail;
+
     final int events;
 
     /** Whether its requests have been failed already, so that they must not be run. */
     boolean stale;
 
-    private Batch(byte[] frames, int events) {
+    private Batch(byte[] frames, byte[] tail, int events) {
       this.frames = frames;
+      this.tail = tail;
       this.events = events;
+    }
+
+    int size() {
+      return frames.length + tail.length;
     }
   }
 
@@ -36,7 +45,7 @@ final class Outbox {
 
   /** Adds one frame, or nothing if writing it fails, as when memory runs out. */
   void add(Consumer<Frames> frame) {
-    if (open.size() >= BATCH_BYTES) {
+    if (open.size() >= BATCH_BYTES || open.tailSize() > 0) {
       seal();
     }
     int whole = open.size();
@@ -58,7 +67,7 @@ final class Outbox {
   }
 
   long bytes() {
-    return sealedBytes + open.size();
+    return sealedBytes + open.size() + open.tailSize();
   }
 
   long events() {
@@ -85,7 +94,7 @@ final class Outbox {
   /** Forgets the first {@code count} batches, and returns false if so many were never sent. */
   boolean acknowledge(long count) {
     for (; acknowledged < count && !sent.isEmpty(); acknowledged++) {
-      sealedBytes -= sent.remove().frames.length;
+      sealedBytes -= sent.remove().size();
     }
     return acknowledged == count;
   }
@@ -111,8 +120,8 @@ final class Outbox {
 
   private void seal() {
     if (open.size() > 0) {
-      var batch = new Batch(open.take(), openEvents);
-      sealedBytes += batch.frames.length;
+      var batch = new Batch(open.take(), open.takeTail(), openEvents);
+      sealedBytes += batch.size();
       unsent.add(batch);
       openEvents = 0;
     }

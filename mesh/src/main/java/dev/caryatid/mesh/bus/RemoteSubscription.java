@@ -17,9 +17,18 @@ import org.jspecify.annotations.Nullable;
  * <p>A transport alone cannot keep subscriptions apart: it has few streams, and on QUIC a few
  * stalled ones use up their connection's window. So a member always reads its stream, and each
  * subscription has a window of its own. The link's lock guards changes to the fields, which are
- * volatile so that a group can weigh its members without it.
+ * volatile where a group weighs its members without it.
+ *
+ * <p>A large window spares a quick subscriber many wake-ups. Before a slow one, or on a slow path,
+ * it would only hold memory and delay requests. So the allowance follows the pace of the credit.
  */
 final class RemoteSubscription implements Target {
+  /** How much of its window a subscription gets while its credit comes back slowly. */
+  static final int FIRST_WINDOW = 256 << 10;
+
+  /** At this pace a whole window is through in a third of a second, and delays little else. */
+  private static final long QUICK_CREDIT_NANOS = TimeUnit.MILLISECONDS.toNanos(20);
+
   /** As for a wait on any other bus. */
   private static final long LOG_AFTER_NANOS = TimeUnit.SECONDS.toNanos(5);
 
@@ -38,6 +47,8 @@ final class RemoteSubscription implements Target {
   private final Declared declared;
   private volatile long owed;
   private volatile boolean withdrawn;
+  private long allowance = FIRST_WINDOW;
+  private long lastCredit = System.nanoTime();
 
   RemoteSubscription(Member member, Declared declared) {
     this.member = member;
@@ -98,7 +109,7 @@ final class RemoteSubscription implements Target {
   }
 
   private boolean hasRoom() {
-    return owed < declared.window
+    return owed < Math.min(allowance, declared.window)
         && !withdrawn
         && member.state() == Member.State.PRESENT
         && member.link.outbox.bytes() < Member.MAX_UNACKNOWLEDGED / 2;
@@ -192,6 +203,7 @@ final class RemoteSubscription implements Target {
     member.link.lock.lock();
     try {
       change(-repaid);
+      adjustAllowance(repaid);
       if (withdraw) {
         withdrawn = true;
       }
@@ -199,6 +211,16 @@ final class RemoteSubscription implements Target {
     } finally {
       member.link.lock.unlock();
     }
+  }
+
+  private void adjustAllowance(long repaid) {
+    long now = System.nanoTime();
+    long next =
+        now - lastCredit < QUICK_CREDIT_NANOS
+            ? allowance + Math.min(repaid, FIRST_WINDOW)
+            : allowance / 2;
+    allowance = Math.clamp(next, FIRST_WINDOW, LocalSubscription.WINDOW);
+    lastCredit = now;
   }
 
   @Override

@@ -132,6 +132,24 @@ class FaultsTest {
   }
 
   @Test
+  void largeAndSmallMessagesAreSentAgainWholeAndInOrder() {
+    var sender = members.start(near.meshKeys(), "");
+    var receiver = members.start(far.meshKeys(), "");
+    Queue<String> texts = new ConcurrentLinkedQueue<>();
+    receiver.bus().subscribe("t", String.class, (topic, text) -> texts.add(text));
+    List<String> sent =
+        numbers(60).stream()
+            .map(n -> n + "x".repeat(n % 3 == 0 ? n : 16_350 + n + n % 2 * 90_000))
+            .toList();
+
+    lose(1);
+    sent.forEach(text -> sender.bus().publish("t", text));
+    lose(0);
+    eventually(() -> assertThat(texts).hasSameSizeAs(sent));
+    assertThat(List.copyOf(texts).equals(sent)).as("the same texts in the same order").isTrue();
+  }
+
+  @Test
   void aSilentMemberFailsAGatherOnceForEachOfItsReplicas() {
     var sender = members.start(near.meshKeys(), "");
     var receiver = members.start(far.meshKeys(), "");

@@ -83,6 +83,27 @@ class WindowsTest {
   }
 
   @Test
+  void aSubscriberThatStallsAfterAQuickRunIsSentAtMostTheWholeWindow() {
+    receiver.subscribe(
+        "t.*",
+        byte[].class,
+        (topic, bytes) -> {
+          begun.incrementAndGet();
+          if (topic.equals("t.slow")) {
+            gate.await();
+          }
+        });
+    byte[] page = new byte[8 << 10];
+    numbers(3000).forEach(n -> sender.publish("t.quick", page, PATIENT));
+
+    int room = 1 + 1024 + LocalSubscription.WINDOW / page.length;
+    BusOptions impatient = BusOptions.defaults().timeout(Duration.ofSeconds(1));
+    assertThatThrownBy(
+            () -> numbers(room + 2).forEach(n -> sender.publish("t.slow", page, impatient)))
+        .isInstanceOf(OverloadedException.class);
+  }
+
+  @Test
   void headersUseUpTheWindowAndAreRepaid() {
     Inbox<Integer> inbox = receiver.inbox("t", Integer.class, BusOptions.defaults().queueSize(1));
     BusOptions heavy = PATIENT.header("padding", "x".repeat(4000));

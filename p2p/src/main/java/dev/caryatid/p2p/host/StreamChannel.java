@@ -269,7 +269,8 @@ final class StreamChannel implements Duplex, Lane.Listener {
       if (!success) {
         writeFailure = new PeerException(Kind.UNREACHABLE, connection.peer() + " stopped reading");
       }
-      if (unsentBytes.getAndAdd(-size) > HIGH_WATER) {
+      long before = unsentBytes.getAndAdd(-size);
+      if (before > HIGH_WATER && before - size <= HIGH_WATER) {
         changed.signalAll();
       }
     } finally {

@@ -3,6 +3,8 @@ package dev.caryatid.p2p.transport;
 import dev.caryatid.p2p.identity.PeerCertificate;
 import io.netty.bootstrap.Bootstrap;
 import io.netty.bootstrap.ServerBootstrap;
+import io.netty.buffer.AdaptiveByteBufAllocator;
+import io.netty.buffer.ByteBufAllocator;
 import io.netty.channel.ChannelFuture;
 import io.netty.channel.ChannelHandler;
 import io.netty.channel.ChannelHandlerContext;
@@ -38,6 +40,9 @@ final class TcpSockets {
    * The JDK issues no tickets for a life of over a week. Each handshake must show a certificate.
    */
   private static final int TOO_LONG_FOR_TICKETS = 8 * 24 * 3600;
+
+  /** The JDK's ciphers work on arrays, and would copy a direct buffer in and out. */
+  private static final ByteBufAllocator ON_HEAP = new AdaptiveByteBufAllocator(false);
 
   private final Transport transport;
   private final Tls tls;
@@ -84,7 +89,7 @@ final class TcpSockets {
         Session session = sessions.get();
         transport.sockets.add(channel);
         session.onClosed(() -> transport.later(() -> closeAtOnce(channel)));
-        channel.config().setTcpNoDelay(true).setWriteBufferWaterMark(UNSENT);
+        channel.config().setTcpNoDelay(true).setWriteBufferWaterMark(UNSENT).setAllocator(ON_HEAP);
         channel.pipeline().addLast(new Upgrade(dialler, session, tls, () -> engine(dialler)));
       }
     };
