@@ -7,6 +7,7 @@ import io.nats.client.JetStream;
 import io.nats.client.Nats;
 import io.nats.client.api.ConsumerConfiguration;
 import io.nats.client.api.StreamConfiguration;
+import io.nats.client.impl.Headers;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayDeque;
@@ -21,9 +22,17 @@ final class BareNats {
   private final Connection nats;
   private final byte[] message;
   private final boolean durable;
+  private final boolean withIds;
+  private long sent;
 
-  /** Starts a server, and a receiver in this JVM or in another. */
-  BareNats(int size, boolean durable, boolean apart) throws Exception {
+  /**
+   * Starts a server, and a receiver in this JVM or in another.
+   *
+   * @param mode core, durable, or ids for durable messages whose copies the server would drop
+   */
+  BareNats(int size, String mode, boolean apart) throws Exception {
+    durable = !mode.equals("core");
+    withIds = mode.equals("ids");
     String url = OverWire.natsServer();
     if (apart) {
       Child receiver = Child.of("nats-receiver", url, Integer.toString(size));
@@ -31,7 +40,7 @@ final class BareNats {
     } else {
       receiver(url, size, durable);
     }
-    this.durable = durable;
+    
     nats = Nats.connect(url);
     message = OverWire.randomBytes(size);
   }
@@ -93,7 +102,8 @@ final class BareNats {
     JetStream stream = nats.jetStream();
     Deque<CompletableFuture<?>> window = new ArrayDeque<>();
     for (int i = 0; i < batch; i++) {
-      window.add(stream.publishAsync("bench.publish", message));
+      Headers id = withIds ? new Headers().put("Nats-Msg-Id", "publisher-" + ++sent) : null;
+      window.add(stream.publishAsync("bench.publish", id, message));
       if (window.size() == CONFIRM_WINDOW) {
         window.remove().join();
       }

@@ -17,6 +17,7 @@ import io.vertx.core.eventbus.EventBus;
 import io.vertx.core.tracing.TracingPolicy;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Semaphore;
 import java.util.function.IntFunction;
@@ -91,28 +92,40 @@ final class InMemoryPeers {
     }
   }
 
+  private record Ring(Disruptor<String[]> disruptor) implements AutoCloseable {
+    Ring(WaitStrategy waiting, Counter counter) {
+      this(
+          new Disruptor<>(
+              () -> new String[2],
+              1024,
+              Thread.ofPlatform().daemon().factory(),
+              ProducerType.MULTI,
+              waiting));
+      disruptor.handleEventsWith((slot, sequence, endOfBatch) -> counter.add());
+      disruptor.start();
+    }
+
+    void publishBatch() {
+      RingBuffer<String[]> ring = disruptor.getRingBuffer();
+      for (int i = 0; i < BATCH; i++) {
+        long sequence = ring.next();
+        ring.get(sequence)[0] = TOPIC;
+        ring.get(sequence)[1] = MESSAGE;
+        ring.publish(sequence);
+      }
+    }
+
+    @Override
+    public void close() {
+      disruptor.halt();
+    }
+  }
+
   static Workload disruptor(WaitStrategy waiting) {
     var counter = new Counter(BATCH);
-    var disruptor =
-        new Disruptor<>(
-            () -> new String[2],
-            1024,
-            Thread.ofPlatform().daemon().factory(),
-            ProducerType.MULTI,
-            waiting);
-    disruptor.handleEventsWith((slot, sequence, endOfBatch) -> counter.add());
-    RingBuffer<String[]> ring = disruptor.start();
-    return InMemory.batches(
-        Executors.newFixedThreadPool(1),
-        1,
-        List.of(counter),
-        () -> {
-          for (int i = 0; i < BATCH; i++) {
-            long sequence = ring.next();
-            ring.get(sequence)[0] = TOPIC;
-            ring.get(sequence)[1] = MESSAGE;
-            ring.publish(sequence);
-          }
-        });
+    ExecutorService publisher = Executors.newFixedThreadPool(1);
+    return Workload.eachRound(
+        () -> new Ring(waiting, counter),
+        ring -> InMemory.batches(publisher, 1, List.of(counter), ring::publishBatch));
   }
 }

@@ -24,6 +24,8 @@ final class Pipelines {
   private static final int PACED_TURNS = 6;
   private static final int PER_SECOND = 1000;
 
+  private static final ExecutorService PLATFORM = Executors.newSingleThreadExecutor();
+
   private Pipelines() {}
 
   private static int batch(int rounds) {
@@ -50,13 +52,16 @@ final class Pipelines {
         .reversed()
         .forEach((rate, name) -> System.err.println("  " + name + ": " + Report.rate(rate)));
     String best = byRate.lastEntry().getValue();
-    return flood(requireNonNull(peers.get(best)).get(), counter, rounds, best.contains("virtual"));
+    Supplier<Pipeline> start = requireNonNull(peers.get(best));
+    return best.startsWith("Disruptor")
+        ? Workload.eachRound(start, ring -> flood(ring, counter, rounds, false))
+        : flood(start.get(), counter, rounds, best.contains("virtual"));
   }
 
   private static Workload flood(Pipeline pipeline, Counter counter, int rounds, boolean virtual) {
     int batch = batch(rounds);
     ExecutorService threads =
-        virtual ? Executors.newVirtualThreadPerTaskExecutor() : Executors.newSingleThreadExecutor();
+        virtual ? Executors.newVirtualThreadPerTaskExecutor() : PLATFORM;
     return () -> {
       Workload.together(
           threads,

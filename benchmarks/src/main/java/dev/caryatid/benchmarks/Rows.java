@@ -34,13 +34,13 @@ final class Rows implements AutoCloseable {
                 new Row("mesh-nats-request", 1, 3),
                 new Row("mesh-nats-request", 64, 1.5))),
         new Match(
-            12,
+            20,
             java("mesh", "65536"),
             java("bare-nats-apart", "65536"),
             List.of(new Row("mesh-nats-64k", 0, 1.5))),
-        new Match(12, java("mesh", "100"), zenoh(100), List.of(new Row("mesh-zenoh", 0, 0.7))),
+        new Match(20, java("mesh", "100"), zenoh(100), List.of(new Row("mesh-zenoh", 0, 0.7))),
         new Match(
-            12, java("mesh", "65536"), zenoh(65_536), List.of(new Row("mesh-zenoh-64k", 0, 0.7))),
+            20, java("mesh", "65536"), zenoh(65_536), List.of(new Row("mesh-zenoh-64k", 0, 0.7))),
         new Match(
             20,
             java("nats", "core"),
@@ -55,7 +55,12 @@ final class Rows implements AutoCloseable {
             java("bare-nats", "durable"),
             List.of(new Row("nats-durable", 0, 0.85))),
         new Match(
-            14,
+            12,
+            java("nats", "durable"),
+            java("bare-nats", "ids"),
+            List.of(new Row("nats-durable-ids", 0, 0))),
+        new Match(
+            24,
             () -> new Wrk("rest", true),
             () -> new Wrk("vertx-http", true),
             List.of(new Row("rest-json", 0, 0.85))),
@@ -81,7 +86,7 @@ final class Rows implements AutoCloseable {
             java("vertx-request", "2"),
             List.of(new Row("request-64-two-loops", 64, 2), new Row("request-1-two-loops", 1, 1))),
         new Match(
-            14,
+            24,
             () -> new Wrk("rest", false),
             () -> new Wrk("vertx-http", false),
             List.of(new Row("rest", 0, 0.7))),

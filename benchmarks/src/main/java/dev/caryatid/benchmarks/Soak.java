@@ -89,8 +89,10 @@ public final class Soak {
     every(10_000, n -> Caryatid.builder().configText(config).build().start().close());
 
     var resources = new Resources(broker);
+    long start = System.nanoTime();
     for (int sample = 0; sample < SAMPLES && drivers.stream().noneMatch(Future::isDone); sample++) {
-      Thread.sleep(time.dividedBy(SAMPLES));
+      // On a schedule, as a sample may take many seconds.
+      Thread.sleep(time.multipliedBy(sample + 1L).dividedBy(SAMPLES).minusNanos(System.nanoTime() - start));
       resources.sample();
     }
     over = true;

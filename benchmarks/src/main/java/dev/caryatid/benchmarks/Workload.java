@@ -9,6 +9,8 @@ import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Function;
+import java.util.function.Supplier;
 
 /** Work that one side repeats. */
 @FunctionalInterface
@@ -30,6 +32,25 @@ interface Workload {
       nanos += System.nanoTime() - start;
     } while (nanos < round.toNanos());
     return (double) operations * 1e9 / (double) nanos;
+  }
+
+  /** For work whose threads spin or poll while idle, which must not go on in the other's round. */
+  static <T extends AutoCloseable> Workload eachRound(Supplier<T> start, Function<T, Workload> work) {
+    return new Workload() {
+      @Override
+      public int step() throws Exception {
+        try (T running = start.get()) {
+          return work.apply(running).step();
+        }
+      }
+
+      @Override
+      public double rate(Duration round) throws Exception {
+        try (T running = start.get()) {
+          return work.apply(running).rate(round);
+        }
+      }
+    };
   }
 
   /** Runs a task on so many threads at once, and waits for them all. */

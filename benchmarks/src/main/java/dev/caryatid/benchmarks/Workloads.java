@@ -70,8 +70,8 @@ public final class Workloads {
           OverWire.together(OverWire.nats(args[1].equals("durable")), OverWire.BODY_BYTES)
               ::workload;
       case "bare-nats" ->
-          new BareNats(OverWire.BODY_BYTES, args[1].equals("durable"), false)::workload;
-      case "bare-nats-apart" -> new BareNats(number.apply(1), false, true)::workload;
+          new BareNats(OverWire.BODY_BYTES, args[1], false)::workload;
+      case "bare-nats-apart" -> new BareNats(number.apply(1), "core", true)::workload;
       case "nats-receiver" -> serving(BareNats.receiver(args[1], number.apply(2), false));
       case "codec" -> always(Codecs.of(args[1]));
       case "pipeline" -> always(Pipelines.ours(number.apply(1)));
