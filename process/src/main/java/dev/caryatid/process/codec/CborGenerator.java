@@ -78,7 +78,7 @@ final class CborGenerator extends GeneratorBase {
 
   @Override
   public JsonGenerator writeEndArray() {
-    return end(CborCheck.ARRAY);
+    return end(CborCursor.ARRAY);
   }
 
   @Override
@@ -93,7 +93,7 @@ final class CborGenerator extends GeneratorBase {
 
   @Override
   public JsonGenerator writeEndObject() {
-    return end(CborCheck.MAP);
+    return end(CborCursor.MAP);
   }
 
   @Override
@@ -104,7 +104,7 @@ final class CborGenerator extends GeneratorBase {
 
   @Override
   public JsonGenerator writeName(SerializableString name) {
-    key(name.getValue()).string(CborCheck.TEXT, name.asUnquotedUTF8(), 0);
+    key(name.getValue()).string(CborCursor.TEXT, name.asUnquotedUTF8(), 0);
     return this;
   }
 

@@ -66,7 +66,7 @@ final class CborOutput {
   }
 
   void integer(long value) {
-    head(value < 0 ? CborCheck.NEGATIVE : CborCheck.UNSIGNED, value < 0 ? ~value : value);
+    head(value < 0 ? CborCursor.NEGATIVE : CborCursor.UNSIGNED, value < 0 ? ~value : value);
   }
 
   void integer(BigInteger value) {
@@ -74,16 +74,16 @@ final class CborOutput {
     BigInteger magnitude = negative ? value.not() : value;
     int length = (magnitude.bitLength() + 7) / 8;
     if (length <= Long.BYTES) {
-      head(negative ? CborCheck.NEGATIVE : CborCheck.UNSIGNED, magnitude.longValue());
+      head(negative ? CborCursor.NEGATIVE : CborCursor.UNSIGNED, magnitude.longValue());
       return;
     }
     if (length > CborCheck.MAX_BIGNUM_BYTES) {
       throw new MessageFormatException(
           "an integer has more than " + CborCheck.MAX_BIGNUM_BYTES + " bytes");
     }
-    head(CborCheck.TAG, negative ? 3 : 2);
+    head(CborCursor.TAG, negative ? 3 : 2);
     byte[] bytes = magnitude.toByteArray();
-    string(CborCheck.BYTES, bytes, bytes.length - length);
+    string(CborCursor.BYTES, bytes, bytes.length - length);
   }
 
   void text(String text) {
@@ -96,18 +96,18 @@ final class CborOutput {
         throw new MessageFormatException("text has half a surrogate pair, which UTF-8 cannot hold");
       }
     }
-    string(CborCheck.TEXT, utf8, 0);
+    string(CborCursor.TEXT, utf8, 0);
   }
 
   /** Writes bytes packed, or else as serde writes a {@code Vec<u8>}: an array of integers. */
   void byteArray(byte[] bytes, int offset, int length) {
     if (packs && length >= PackedBytes.MIN_LENGTH) {
-      head(CborCheck.TAG, PackedBytes.TAG);
-      head(CborCheck.BYTES, length);
+      head(CborCursor.TAG, PackedBytes.TAG);
+      head(CborCursor.BYTES, length);
       raw(bytes, offset, offset + length);
       return;
     }
-    head(CborCheck.ARRAY, length);
+    head(CborCursor.ARRAY, length);
     long needed = length;
     for (int i = offset; i < offset + length; i++) {
       needed += (bytes[i] & 0xff) < 24 ? 0 : 1;

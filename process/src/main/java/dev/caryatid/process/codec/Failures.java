@@ -82,7 +82,11 @@ final class Failures {
       case InvalidNullException e -> "it must not be null";
       case InvalidFormatException e ->
           "expected %s, found %s"
-              .formatted(kind(e.getTargetType()), Topics.quote(String.valueOf(e.getValue())));
+              .formatted(
+                  kind(e.getTargetType()),
+                  e.getValue() instanceof Number number
+                      ? number
+                      : Topics.quote(String.valueOf(e.getValue())));
       case MismatchedInputException e when said.startsWith("Missing required") ->
           "a required field is missing";
       case MismatchedInputException e -> "expected " + kind(e.getTargetType());

@@ -15,14 +15,18 @@ import org.jspecify.annotations.Nullable;
  */
 interface Form {
   /** What a read returns when it gives up. */
-  Object MISS = new Object();
+  enum Miss {
+    INSTANCE
+  }
+
+  Object MISS = Miss.INSTANCE;
 
   int NULL = 0xf6;
 
   /** Returns false if it gives up, and then what it wrote is of no use. */
   boolean write(Object value, CborOutput out) throws ReflectiveOperationException;
 
-  Object read(CborCheck in) throws ReflectiveOperationException;
+  Object read(CborCursor in) throws ReflectiveOperationException;
 
   /** A {@link List} without nulls. */
   record OfList(Form element) implements Form {
@@ -36,17 +40,17 @@ interface Form {
         }
         count++;
       }
-      out.finish(start, CborCheck.ARRAY, count);
+      out.finish(start, CborCursor.ARRAY, count);
       return true;
     }
 
     @Override
-    public Object read(CborCheck in) throws ReflectiveOperationException {
-      int count = in.enter(CborCheck.ARRAY);
+    public Object read(CborCursor in) throws ReflectiveOperationException {
+      int count = in.enter(CborCursor.ARRAY);
       List<Object> list = new ArrayList<>(Math.max(0, count));
       for (int i = 0; i < count; i++) {
         Object each = element.read(in);
-        if (each == MISS) {
+        if (each instanceof Miss) {
           return MISS;
         }
         list.add(each);
@@ -70,18 +74,18 @@ interface Form {
         }
         count++;
       }
-      out.finish(start, CborCheck.MAP, count);
+      out.finish(start, CborCursor.MAP, count);
       return true;
     }
 
     @Override
-    public Object read(CborCheck in) throws ReflectiveOperationException {
-      int count = in.enter(CborCheck.MAP);
+    public Object read(CborCursor in) throws ReflectiveOperationException {
+      int count = in.enter(CborCursor.MAP);
       Map<Object, Object> map = new LinkedHashMap<>();
       for (int i = 0; i < count; i++) {
         Object key = ScalarForm.TEXT.read(in);
-        Object each = key == MISS ? MISS : values.read(in);
-        if (each == MISS || map.put(key, each) != null) {
+        Object each = key instanceof Miss ? MISS : values.read(in);
+        if (each instanceof Miss || map.put(key, each) != null) {
           return MISS;
         }
       }
@@ -101,12 +105,12 @@ interface Form {
     }
 
     @Override
-    public Object read(CborCheck in) throws ReflectiveOperationException {
+    public Object read(CborCursor in) throws ReflectiveOperationException {
       if (in.take(NULL)) {
         return Optional.empty();
       }
       Object inside = present.read(in);
-      return inside == MISS ? MISS : Optional.of(inside);
+      return inside instanceof Miss ? MISS : Optional.of(inside);
     }
   }
 
@@ -118,7 +122,7 @@ interface Form {
     }
 
     @Override
-    public Object read(CborCheck in) {
+    public Object read(CborCursor in) {
       return ScalarForm.TEXT.read(in) instanceof String name
           ? constants.getOrDefault(name, MISS)
           : MISS;
@@ -137,7 +141,7 @@ interface Form {
       if (value.getClass() != constructor.getDeclaringClass()) {
         return false;
       }
-      out.head(CborCheck.MAP, components.length);
+      out.head(CborCursor.MAP, components.length);
       for (Component component : components) {
         out.raw(component.key, 0, component.key.length);
         Object field = component.accessor.invoke(value);
@@ -151,8 +155,8 @@ interface Form {
     }
 
     @Override
-    public Object read(CborCheck in) throws ReflectiveOperationException {
-      if (in.enter(CborCheck.MAP) != components.length) {
+    public Object read(CborCursor in) throws ReflectiveOperationException {
+      if (in.enter(CborCursor.MAP) != components.length) {
         return MISS;
       }
       @Nullable Object[] fields = new Object[components.length];
@@ -162,7 +166,7 @@ interface Form {
           return MISS;
         }
         fields[i] = component.nullable && in.take(NULL) ? null : component.form.read(in);
-        if (fields[i] == MISS) {
+        if (fields[i] instanceof Miss) {
           return MISS;
         }
       }

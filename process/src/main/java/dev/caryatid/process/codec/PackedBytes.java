@@ -48,7 +48,7 @@ final class PackedBytes {
   /** Returns checked CBOR with an array of integers for each packed one. */
   static byte[] unpack(byte[] cbor) {
     var out = new CborOutput(MAX_SIZE, "the limit for conversions");
-    CborCheck walk = CborCheck.cursor(cbor);
+    var walk = new CborCursor(cbor);
     while (walk.position() < cbor.length) {
       int start = walk.position();
       int length = walk.takePackedHead();

@@ -53,13 +53,13 @@ final class PlainCbor {
     walk.skipHarmlessTags();
     int start = walk.position();
     int major = walk.peek() >> 5;
-    if (major != CborCheck.ARRAY && major != CborCheck.MAP) {
+    if (major != CborCursor.ARRAY && major != CborCursor.MAP) {
       if (walk.skipIsPlain()) {
         out.raw(in, start, walk.position());
       } else {
         int end = Math.min(walk.position(), start + MAX_HEAD_BYTES);
-        out.head(CborCheck.TAG, MARK);
-        out.head(CborCheck.BYTES, end - start);
+        out.head(CborCursor.TAG, MARK);
+        out.head(CborCursor.BYTES, end - start);
         out.raw(in, start, end);
       }
       return;
@@ -68,13 +68,13 @@ final class PlainCbor {
     out.raw(in, start, walk.position());
     Map<String, Byte> heads = new HashMap<>();
     for (int i = 0; count < 0 ? !walk.takeBreak() : i < count; i++) {
-      if (major == CborCheck.MAP) {
+      if (major == CborCursor.MAP) {
         out.text(key(heads, keyNesting + 1));
       }
       value(out, keyNesting);
     }
     if (count < 0) {
-      out.fixed(CborCheck.BREAK, 0, 0);
+      out.fixed(CborCursor.BREAK, 0, 0);
     }
   }
 
@@ -82,7 +82,7 @@ final class PlainCbor {
   private String key(Map<String, Byte> heads, int nesting) {
     int start = walk.position();
     int major = walk.peek() >> 5;
-    if (nesting > MAX_KEY_NESTING && major >= CborCheck.ARRAY) {
+    if (nesting > MAX_KEY_NESTING && major >= CborCursor.ARRAY) {
       walk.skipIsPlain();
       return unreadable(
           "map keys are nested more than " + MAX_KEY_NESTING + " deep; use a list of tuples");

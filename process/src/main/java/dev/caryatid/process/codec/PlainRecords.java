@@ -9,11 +9,9 @@ import java.lang.reflect.Type;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.HashMap;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.ObjectMapper;
@@ -28,8 +26,6 @@ import tools.jackson.databind.util.ClassUtil;
  * over whenever a form gives up or throws.
  */
 final class PlainRecords extends ClassValue<Optional<Form>> {
-  /** Records within records. It also ends a type that contains itself, which has no form. */
-  private static final int MAX_NESTING = 16;
 
   private static final Map<Type, Form> SCALARS =
       Map.ofEntries(
@@ -70,8 +66,8 @@ final class PlainRecords extends ClassValue<Optional<Form>> {
   @Nullable Object read(byte[] cbor, Type type) {
     Form form = type instanceof Class<?> plain ? get(plain).orElse(null) : null;
     try {
-      Object message = form == null ? Form.MISS : form.read(CborCheck.cursor(cbor));
-      return message == Form.MISS ? null : message;
+      Object message = form == null ? Form.MISS : form.read(new CborCursor(cbor));
+      return message instanceof Form.Miss ? null : message;
     } catch (ReflectiveOperationException | RuntimeException explainedByJackson) {
       return null;
     }
@@ -81,29 +77,30 @@ final class PlainRecords extends ClassValue<Optional<Form>> {
   protected Optional<Form> computeValue(Class<?> type) {
     try {
       return Optional.ofNullable(
-          type.isRecord() ? formOf(type, new HashSet<>()) : SCALARS.get(type));
+          type.isRecord() ? formOf(type, new HashMap<>()) : SCALARS.get(type));
     } catch (RuntimeException explainedByJackson) {
       return Optional.empty();
     }
   }
 
-  private @Nullable Form formOf(Type type, Set<Class<?>> within) {
+  private @Nullable Form formOf(Type type, Map<Class<?>, @Nullable Form> known) {
     if (type instanceof ParameterizedType generic) {
-      return containerOf(generic.getRawType(), generic.getActualTypeArguments(), within);
+      return containerOf(generic.getRawType(), generic.getActualTypeArguments(), known);
     }
     if (!(type instanceof Class<?> plain) || !(plain.isEnum() || plain.isRecord())) {
       return SCALARS.get(type);
     }
-    if (!isBare(plain) || within.size() == MAX_NESTING || !within.add(plain)) {
-      return null;
+    if (!known.containsKey(plain) && isBare(plain)) {
+      // A type that contains itself finds this, and so has no form.
+      known.put(plain, null);
+      known.put(plain, plain.isEnum() ? enumOf(plain) : recordOf(plain, known));
     }
-    Form form = plain.isEnum() ? enumOf(plain) : recordOf(plain, within);
-    within.remove(plain);
-    return form;
+    return known.get(plain);
   }
 
-  private @Nullable Form containerOf(Type raw, Type[] arguments, Set<Class<?>> within) {
-    Form inner = arguments.length == 0 ? null : formOf(arguments[arguments.length - 1], within);
+  private @Nullable Form containerOf(
+      Type raw, Type[] arguments, Map<Class<?>, @Nullable Form> known) {
+    Form inner = arguments.length == 0 ? null : formOf(arguments[arguments.length - 1], known);
     if (inner == null || inner instanceof Form.OfOptional) {
       return null;
     }
@@ -143,7 +140,7 @@ final class PlainRecords extends ClassValue<Optional<Form>> {
     return new Form.OfEnum(names, constants);
   }
 
-  private @Nullable Form recordOf(Class<?> type, Set<Class<?>> within) {
+  private @Nullable Form recordOf(Class<?> type, Map<Class<?>, @Nullable Form> known) {
     if (!(mapper._deserializationContext().findRootValueDeserializer(mapper.constructType(type))
             instanceof BeanDeserializerBase reader
         && reader.getValueInstantiator() instanceof Creator creator
@@ -162,7 +159,7 @@ final class PlainRecords extends ClassValue<Optional<Form>> {
     }
     var components = new Form.Component[declared.length];
     for (int i = 0; i < components.length; i++) {
-      Form form = formOf(declared[i].getGenericType(), within);
+      Form form = formOf(declared[i].getGenericType(), known);
       if (form == null
           || constructor.getParameterTypes()[i] != declared[i].getType()
           || !written.get(i).getName().equals(creator.nameOf(i))

@@ -46,9 +46,9 @@ enum ScalarForm implements Form {
   }
 
   @Override
-  public Object read(CborCheck in) {
+  public Object read(CborCursor in) {
     return switch (this) {
-      case BOOLEAN -> in.take(TRUE) ? Boolean.TRUE : in.take(FALSE) ? Boolean.FALSE : MISS;
+      case BOOLEAN -> in.take(TRUE) ? true : in.take(FALSE) ? false : MISS;
       case INT, LONG -> integer(in);
       case DOUBLE -> in.peek() == FLOAT_64 ? Double.longBitsToDouble(in.takeArgument()) : MISS;
       case TEXT -> text(in);
@@ -57,33 +57,33 @@ enum ScalarForm implements Form {
     };
   }
 
-  private Object integer(CborCheck in) {
+  private Object integer(CborCursor in) {
     int major = in.peek() >> 5;
-    long magnitude = major > CborCheck.NEGATIVE ? -1 : in.takeArgument();
+    long magnitude = major > CborCursor.NEGATIVE ? -1 : in.takeArgument();
     if (magnitude < 0 || (this == INT && magnitude > Integer.MAX_VALUE)) {
       return MISS;
     }
-    long value = major == CborCheck.NEGATIVE ? ~magnitude : magnitude;
+    long value = major == CborCursor.NEGATIVE ? ~magnitude : magnitude;
     if (value >= 0 && value < SMALL_INTS.length) {
       return (this == INT ? SMALL_INTS : SMALL_LONGS)[(int) value];
     }
     return this == INT ? (Object) (int) value : (Object) value;
   }
 
-  private static Object text(CborCheck in) {
-    int length = in.enter(CborCheck.TEXT);
+  private static Object text(CborCursor in) {
+    int length = in.enter(CborCursor.TEXT);
     return length < 0 ? MISS : in.takeText(length);
   }
 
-  private static Object bytes(CborCheck in) {
+  private static Object bytes(CborCursor in) {
     int packed = in.takePackedHead();
     if (packed >= 0) {
       return in.takeBytes(packed);
     }
-    int length = in.enter(CborCheck.ARRAY);
+    int length = in.enter(CborCursor.ARRAY);
     byte[] bytes = new byte[Math.max(0, length)];
     for (int i = 0; i < length; i++) {
-      long value = in.peek() >> 5 == CborCheck.UNSIGNED ? in.takeArgument() : -1;
+      long value = in.peek() >> 5 == CborCursor.UNSIGNED ? in.takeArgument() : -1;
       if ((value & ~0xffL) != 0) {
         return MISS;
       }

@@ -142,6 +142,7 @@ class PlainRecordsTest {
         .allMatch(type -> FORMS.get(type).isEmpty());
   }
 
+  @SuppressWarnings("NullOptional") // Users do make that mistake.
   private static Whole sparse(List<Part> parts, Map<String, List<Integer>> sizes) {
     return new Whole(null, false, 0, null, null, null, parts, sizes, null, null, null);
   }
