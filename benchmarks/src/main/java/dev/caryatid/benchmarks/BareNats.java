@@ -40,7 +40,7 @@ final class BareNats {
     } else {
       receiver(url, size, durable);
     }
-    
+
     nats = Nats.connect(url);
     message = OverWire.randomBytes(size);
   }

@@ -92,7 +92,7 @@ final class InMemoryPeers {
     }
   }
 
-  private record Ring(Disruptor<String[]> disruptor) implements AutoCloseable {
+  private record Ring(Disruptor<String[]> disruptor) implements Workload.Running {
     Ring(WaitStrategy waiting, Counter counter) {
       this(
           new Disruptor<>(

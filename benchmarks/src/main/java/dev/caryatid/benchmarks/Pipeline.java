@@ -6,7 +6,7 @@ import java.util.Map;
 import java.util.function.Consumer;
 
 /** Four stages, each of which works on a record and hands a fresh one to the next. */
-interface Pipeline extends AutoCloseable {
+interface Pipeline extends Workload.Running {
   int STAGES = 4;
   int QUEUE_SIZE = 1024;
 
@@ -27,9 +27,6 @@ interface Pipeline extends AutoCloseable {
   }
 
   void put(Item item) throws InterruptedException;
-
-  @Override
-  void close();
 
   static Pipeline ours(int rounds, Consumer<Item> end) {
     Caryatid process = Caryatid.builder().configText("").environment(Map.of()).build().start();

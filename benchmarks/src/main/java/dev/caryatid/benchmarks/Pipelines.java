@@ -60,8 +60,7 @@ final class Pipelines {
 
   private static Workload flood(Pipeline pipeline, Counter counter, int rounds, boolean virtual) {
     int batch = batch(rounds);
-    ExecutorService threads =
-        virtual ? Executors.newVirtualThreadPerTaskExecutor() : PLATFORM;
+    ExecutorService threads = virtual ? Executors.newVirtualThreadPerTaskExecutor() : PLATFORM;
     return () -> {
       Workload.together(
           threads,

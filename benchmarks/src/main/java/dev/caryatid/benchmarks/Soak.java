@@ -92,7 +92,8 @@ public final class Soak {
     long start = System.nanoTime();
     for (int sample = 0; sample < SAMPLES && drivers.stream().noneMatch(Future::isDone); sample++) {
       // On a schedule, as a sample may take many seconds.
-      Thread.sleep(time.multipliedBy(sample + 1L).dividedBy(SAMPLES).minusNanos(System.nanoTime() - start));
+      Thread.sleep(
+          time.multipliedBy(sample + 1L).dividedBy(SAMPLES).minusNanos(System.nanoTime() - start));
       resources.sample();
     }
     over = true;

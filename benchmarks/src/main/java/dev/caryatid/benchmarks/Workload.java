@@ -34,8 +34,14 @@ interface Workload {
     return (double) operations * 1e9 / (double) nanos;
   }
 
+  /** Threads that work until they are closed. */
+  interface Running extends AutoCloseable {
+    @Override
+    void close();
+  }
+
   /** For work whose threads spin or poll while idle, which must not go on in the other's round. */
-  static <T extends AutoCloseable> Workload eachRound(Supplier<T> start, Function<T, Workload> work) {
+  static <T extends Running> Workload eachRound(Supplier<T> start, Function<T, Workload> work) {
     return new Workload() {
       @Override
       public int step() throws Exception {

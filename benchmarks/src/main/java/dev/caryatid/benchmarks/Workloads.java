@@ -69,8 +69,7 @@ public final class Workloads {
       case "nats" ->
           OverWire.together(OverWire.nats(args[1].equals("durable")), OverWire.BODY_BYTES)
               ::workload;
-      case "bare-nats" ->
-          new BareNats(OverWire.BODY_BYTES, args[1], false)::workload;
+      case "bare-nats" -> new BareNats(OverWire.BODY_BYTES, args[1], false)::workload;
       case "bare-nats-apart" -> new BareNats(number.apply(1), "core", true)::workload;
       case "nats-receiver" -> serving(BareNats.receiver(args[1], number.apply(2), false));
       case "codec" -> always(Codecs.of(args[1]));
