@@ -77,10 +77,13 @@ final class Wait {
     }
   }
 
-  /** A wait that is still young leaves its timing to the mailbox's alarm. */
+  /**
+   * A young wait leaves its timing to the mailbox's alarm. A platform thread keeps its own, which
+   * is cheap and needs no carrier.
+   */
   private void pause(long nanos) {
     long left = patience.remainingNanos();
-    if (!inGraph && left > FIRST_IN_LINE_PAUSE && mailbox.alarm.set()) {
+    if (thread.isVirtual() && !inGraph && left > FIRST_IN_LINE_PAUSE && mailbox.alarm.set()) {
       LockSupport.park(mailbox);
     } else {
       LockSupport.parkNanos(mailbox, Math.min(nanos, left));
